@@ -1,0 +1,28 @@
+"""Fixtures that every part of the suite shares."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def _outside_data(folder):
+    if not folder.is_dir():
+        if os.environ.get("ATMGRID_REQUIRE_CHECK_DATA"):
+            pytest.fail(f"{folder} is required and missing")
+        pytest.skip(f"needs ../shared/data/{folder.name}, which is not distributed with the project")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def check_data():
+    """Third-party tables and observations, read in place."""
+    return _outside_data(SHARED / "data" / "check")
+
+
+@pytest.fixture(scope="session")
+def bundle_data():
+    """The originals of the shipped samples, the full-size PHOENIX model among them."""
+    return _outside_data(SHARED / "data" / "bundle")
