@@ -1,0 +1,100 @@
+"""Models on their own angles, and moving one model's limb onto another's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from ..errors import AtmgridError
+from .grid import AXES, Array, Grid, Index
+
+#: Pads each model's angles, so that every μ up to 1 has a ray above it.
+BEYOND = 2.0
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """One row for each model. Past a model's last ray, `mu` is BEYOND and `values` repeats that ray."""
+
+    mu: Array  # [row, ray]
+    values: Array  # [row, ray, band]
+    edge: Array  # [row]
+
+    def sample(self, rows: Index, mu: Array) -> Array:
+        """The values of each of `rows` at its own angles mu[row, angle], linear between rays."""
+        rays = self.mu.shape[1]
+        own = self.mu[rows]
+        offset = 2 * BEYOND * np.arange(len(rows))[:, None]
+        mu = np.minimum(mu, 1.0)
+        found = np.searchsorted((own + offset).ravel(), mu + offset, side="right") - 1
+        ray = rays * rows[:, None] + np.maximum(found - rays * np.arange(len(rows))[:, None], 0)
+        low, high = self.mu.take(ray), self.mu.take(ray + 1)
+        share = np.clip((mu - low) / np.where(high > low, high - low, 1.0), 0, 1)[..., None]
+        values = self.values.reshape(-1, self.values.shape[-1])
+        below = values.take(ray, axis=0)
+        return below + share * (values.take(ray + 1, axis=0) - below)
+
+
+def align(mu: Array, edge: Array, other_edge: Array) -> Array:
+    """The angle on a model with its limb at `other_edge` that matches `mu` on one with its limb at `edge`.
+
+    Inside the limb the two points are at the same fraction of the photospheric radius, r = √(1 − μ²).
+    Outside it they are the same fraction of the way to the top of the atmosphere, in μ.
+    """
+    inside = np.sqrt(np.abs(other_edge**2 + (mu**2 - edge**2) * (1 - other_edge**2) / (1 - edge**2)))
+    moved = np.where(mu < edge, mu * other_edge / np.where(edge > 0, edge, 1.0), inside)
+    return np.where((mu >= 1) | (edge == other_edge), mu, moved)
+
+
+def on_grid(cube: xr.Dataset, name: str, *trailing: str) -> xr.DataArray:
+    """A cube's variable over (mh, teff, logg, *trailing), with any axis that `sel` has dropped put back."""
+    if not isinstance(cube, xr.Dataset):
+        raise AtmgridError(f"Expected a cube, not a {type(cube).__name__}; open one with atmgrid.open_cube.")
+    dims = (*AXES, *trailing)
+    for needed in (name, *(dim for dim in dims if dim != "ray")):
+        if needed not in cube.variables:
+            raise AtmgridError(f"This dataset has no {needed!r}; open a whole cube with atmgrid.open_cube.")
+    variable = cube[name]
+    # Dataset.where spreads its condition's dimensions over every variable.
+    if extra := [dim for dim in variable.dims if dim not in dims]:
+        variable = variable.max(extra)
+    return variable.expand_dims([dim for dim in dims if dim not in variable.dims]).transpose(*dims)
+
+
+def band_names(cube: xr.Dataset) -> tuple[str, ...]:
+    """The names of a cube's bands."""
+    return tuple(str(name) for name in on_grid(cube, "native_intensity", "ray", "band")["band"].values)
+
+
+def read_profiles(cube: xr.Dataset, bands: tuple[str, ...]) -> tuple[Grid, Profiles]:
+    """A cube's grid and its models, in the order of the grid's present nodes."""
+    names = band_names(cube)
+    if missing := [band for band in bands if band not in names]:
+        raise AtmgridError(
+            f"The cube has no band {missing[0]!r}; it has {', '.join(names)}. "
+            "Choose among those, or build it again with --band."
+        )
+    native = on_grid(cube, "native_intensity", "ray", "band").isel(band=[names.index(b) for b in bands])
+    values = np.asarray(native.values, dtype=float)
+    mu = np.asarray(on_grid(cube, "native_mu", "ray").values, dtype=float)
+    edge = np.asarray(on_grid(cube, "mu_edge").values, dtype=float)
+    real = np.isfinite(mu)
+    present = real.any(axis=-1) & (np.isfinite(values).all(axis=-1) | ~real).all(axis=-1)
+    if not bands or not present.any():
+        raise AtmgridError("The cube holds no models, or no bands; check what was selected from it.")
+
+    kept = []
+    for axis, name in enumerate(AXES):
+        used = np.flatnonzero(present.any(axis=tuple(set(range(3)) - {axis})))
+        kept.append(used[np.argsort(native[name].values[used])])
+        if (np.diff(native[name].values[kept[-1]]) <= 0).any():
+            raise AtmgridError(f"The cube repeats a value of {name}; keep one model for each node.")
+    mh, teff, logg = (np.asarray(native[name].values[k], float) for name, k in zip(AXES, kept, strict=True))
+    present = present[np.ix_(*kept)]
+    nodes = tuple(k[position] for k, position in zip(kept, np.nonzero(present), strict=True))
+
+    count = real[nodes].sum(axis=-1)[:, None]
+    ray = np.arange(count.max() + 1)
+    rays = (*(node[:, None] for node in nodes), np.minimum(ray, count - 1))
+    profiles = Profiles(np.where(ray < count, mu[rays], BEYOND), values[rays], np.nan_to_num(edge[nodes]))
+    return Grid((mh, teff, logg), present), profiles
