@@ -1,0 +1,147 @@
+"""From a band's name or file to a `Band`: units, order, scale and kind of response."""
+
+import warnings
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import AtmgridError, AtmgridWarning
+from ..model import Array
+from ..text.decoding import MIB, PathLike, read_text
+from ..text.units import ANGSTROMS, require_unit
+from .band import DATA, Band, Response
+from .curves import Curve, parse_curve
+
+DEFAULT_BANDS = ("U", "B", "V", "R", "I", "J", "H", "K")
+MAX_CURVE_BYTES = 16 * MIB
+
+_UNIT_REMEDY = "Give --unit angstrom, nm or um (in a YAML file, unit:)"
+_RESPONSE_REMEDY = "Give --response energy or --response photon (in a YAML file, response:)"
+
+
+def load_band(
+    name_or_path: PathLike | Band,
+    *,
+    name: str | None = None,
+    response: str | None = None,
+    unit: str | None = None,
+) -> Band:
+    """One of the Bessell bands UBVRIJHK, or the curve in a file, named by the file's stem.
+
+    `response` ("energy" or "photon") and `unit` ("angstrom", "nm" or "um") say what a file holds when it
+    does not say so itself.
+    """
+    if isinstance(name_or_path, Band) or name_or_path in DEFAULT_BANDS:
+        band = name_or_path if isinstance(name_or_path, Band) else _bessell(name_or_path)
+        return band if name is None else replace(band, name=name)
+    path = Path(name_or_path)
+    if not path.suffix and len(path.parts) < 2 and not path.is_file():
+        hint = (
+            " Case matters: u, r and i are other systems' bands."
+            if path.name.upper() in DEFAULT_BANDS
+            else ""
+        )
+        raise AtmgridError(
+            f"Unknown band {str(name_or_path)!r}. Use {' '.join(DEFAULT_BANDS)} or a filter file's path.{hint}"
+        )
+    curve = parse_curve(read_text(path, limit=MAX_CURVE_BYTES), str(path))
+    try:
+        wavelength, values = _ordered(curve.wavelength, _fractions(curve, path))
+        wavelength = wavelength * ANGSTROMS[_unit(curve, unit, wavelength, values, path)]
+        if not 1 <= wavelength[0] <= wavelength[-1] <= 1e9:
+            raise AtmgridError(f"runs from {wavelength[0]:g} to {wavelength[-1]:g} Å. Check the unit.")
+        stem = Path(path.name.removesuffix(".gz")).stem
+        return Band.from_curve(
+            stem if name is None else name,
+            _rounded(wavelength),
+            _rounded(values),
+            _response(curve, response, path),
+        )
+    except AtmgridError as error:
+        raise AtmgridError(f"{path}: {error}") from None
+
+
+@cache
+def _bessell(name: str) -> Band:
+    return load_band(DATA / "filters" / f"bessell_{name}.dat", name=name)
+
+
+def _rounded(values: Array) -> Array:
+    """To 12 digits, so that a curve has the same digest in any unit and in per cent."""
+    return np.array([float(f"{value:.11e}") for value in values.tolist()])
+
+
+def _fractions(curve: Curve, path: Path) -> Array:
+    """The response with per cent divided out and the noise below zero clipped."""
+    if curve.values.size < 2:
+        raise AtmgridError("a filter curve needs two or more rows.")
+    peak, lowest = curve.values.max(), curve.values.min()
+    if lowest < -0.02 * max(peak, 0):
+        raise AtmgridError(f"the response falls to {lowest:g}. It must be linear, and not negative.")
+    if not 1e-30 < peak < 1e30:
+        raise AtmgridError(f"the response peaks at {peak:g}. It should be a fraction or in per cent.")
+    values = np.maximum(curve.values, 0)
+    if curve.per_cent or 2 < peak <= 110:
+        return values / 100
+    if peak > 110:
+        message = (
+            f"{path}: the response peaks at {peak:g}, so is neither a fraction nor per cent; used as it is."
+        )
+        warnings.warn(message, AtmgridWarning, stacklevel=3)
+    return values
+
+
+def _ordered(wavelength: Array, values: Array) -> tuple[Array, Array]:
+    if wavelength[0] > wavelength[-1]:
+        wavelength, values = wavelength[::-1], values[::-1]
+    if (turns := np.flatnonzero(wavelength[1:] < wavelength[:-1])).size:
+        raise AtmgridError(
+            f"the wavelengths turn back at {wavelength[turns[0]]:g}. They must ascend or descend throughout, "
+            "in the first column, with one curve to a file."
+        )
+    if not 1e-30 < wavelength[0] < wavelength[-1] < 1e30:
+        raise AtmgridError("the wavelengths must be positive and span a range, in the first column.")
+    return wavelength, values
+
+
+def _unit(curve: Curve, given: str | None, wavelength: Array, values: Array, path: Path) -> str:
+    """The file's own unit, else the one given, else the only one that makes an ordinary band."""
+    given = None if given is None else require_unit(given)
+    centre = float(np.average(wavelength, weights=values))
+    if curve.unit and 900 <= centre * ANGSTROMS[curve.unit] <= 1e7:
+        if given not in (None, curve.unit):
+            message = f"{path}: says that its wavelengths are in {curve.unit}, so {given} was not applied."
+            warnings.warn(message, AtmgridWarning, stacklevel=3)
+        return curve.unit
+    if given:
+        return given
+    if curve.unit:
+        raise AtmgridError(
+            f"says that its wavelengths are in {curve.unit}, but they centre on {centre:g}. {_UNIT_REMEDY}."
+        )
+    for low, high, unit in ((0.09, 90, "um"), (90, 1100, "nm"), (3000, 1e7, "angstrom")):
+        if low <= centre < high:
+            return unit
+    choice = "ultraviolet in Å or infrared in nm" if 1100 <= centre < 3000 else "in several units"
+    raise AtmgridError(f"wavelengths near {centre:.4g} could be {choice}. {_UNIT_REMEDY}.")
+
+
+def _response(curve: Curve, given: str | None, path: Path) -> Response:
+    given = None if given is None else str(given).strip().lower()
+    if given not in (None, "energy", "photon"):
+        raise AtmgridError(f"the response must be energy or photon, not {given!r}.")
+    if curve.response:
+        if given not in (None, curve.response):
+            message = (
+                f"{path}: says that its response is of the {curve.response} kind, so {given} was not applied."
+            )
+            warnings.warn(message, AtmgridWarning, stacklevel=3)
+        return curve.response
+    if given is None:
+        raise AtmgridError(
+            f"does not say whether it is an energy or a photon response. {_RESPONSE_REMEDY}; "
+            "curves for CCDs and infrared arrays are usually photon."
+        )
+    return "photon" if given == "photon" else "energy"

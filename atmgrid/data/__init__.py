@@ -1,0 +1,1 @@
+"""Filter curves, Vega and the sample models; README.md gives their credit."""

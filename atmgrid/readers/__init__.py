@@ -1,0 +1,50 @@
+"""Model files in, `Spectrum` and `BandTable` records out.
+
+A format is one module with a `NAME`, ``recognises(content) -> bool`` and ``read(content) -> Iterator``.
+Only the content counts, never the file's name.
+"""
+
+from collections.abc import Iterator
+
+from ..errors import AtmgridError
+from ..model import Model
+from ..text.decoding import PathLike
+from . import elc, exotic, fits, kurucz, plain, tidy
+from .content import Buffer, Content
+
+READERS = (fits, kurucz, exotic, tidy, plain, elc)
+
+__all__ = ["READERS", "read_models"]
+
+
+def read_models(path: PathLike, data: Buffer | None = None) -> Iterator[Model]:
+    """Yield each model of a file, gzipped or not. Pass `data` if the file has been read already.
+
+    A FITS spectrum's intensity is a view on `data`, in the file's byte order.
+    """
+    content = Content.load(path, data)
+    try:
+        reader = next((reader for reader in READERS if reader.recognises(content)), None)
+        if reader is None:
+            raise AtmgridError(_why_unknown(content))
+        yield from reader.read(content)
+    except AtmgridError as error:
+        raise AtmgridError(f"{path}: {str(error).removeprefix(f'{path}: ')}") from None
+
+
+def _why_unknown(content: Content) -> str:
+    from ..text import parse_table
+
+    head = content.head.lstrip()
+    if not head:
+        return "is empty. Fetch or write it again."
+    if head.startswith("<"):
+        return "is an HTML or XML page, perhaps a server's error message, not a model. Fetch it again."
+    if head.startswith("version https://git-lfs"):
+        return "is a Git LFS pointer, not the model itself. Run 'git lfs pull'."
+    try:
+        if parse_table(head.rpartition("\n")[0] or head, content.source, min_columns=2).width <= 3:
+            return f"has one value for each wavelength, like a filter curve or a flux. {fits.FLUX_ONLY}"
+    except AtmgridError:
+        pass
+    return f"is in no known format. These are read: {', '.join(reader.NAME for reader in READERS)}."

@@ -1,0 +1,82 @@
+"""A model file's content, as bytes or as text, for the readers to share."""
+
+import mmap
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..errors import AtmgridError
+from ..text.decoding import MIB, PathLike, decode, read_bytes, unpack
+
+Buffer = bytes | bytearray | memoryview | mmap.mmap
+
+MAX_MODEL_BYTES = 512 * MIB
+_HEAD_BYTES = 1 << 16
+_SETTING = re.compile(r"""[\s"#!%]*([A-Za-z\[][\w\[\]/ -]{0,30}?)\s*[=:][\s,;"]*(.*)""")
+
+
+@dataclass
+class Content:
+    """The unpacked bytes of the file `source`."""
+
+    source: str
+    data: Buffer
+
+    @classmethod
+    def load(cls, path: PathLike, data: Buffer | None) -> "Content":
+        view = memoryview(read_bytes(path, MAX_MODEL_BYTES) if data is None else data)
+        if view.nbytes > MAX_MODEL_BYTES:
+            raise AtmgridError(f"{path}: is over the limit of {MAX_MODEL_BYTES // MIB} MiB for a model file.")
+        return cls(str(path), unpack(view, path, MAX_MODEL_BYTES))
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, enough to tell its format."""
+        return decode(bytes(self.data[:_HEAD_BYTES]), self.source)
+
+    @cached_property
+    def text(self) -> str:
+        return decode(self.as_bytes(), self.source)
+
+    def as_bytes(self) -> bytes:
+        """The content as `bytes`, copied only if it is not that already."""
+        owner = self.data.obj if isinstance(self.data, memoryview) else self.data
+        return owner if isinstance(owner, bytes) and len(owner) == len(self.data) else bytes(self.data)
+
+    @cached_property
+    def settings(self) -> dict[str, str]:
+        """The ``key = value`` lines, commented or not, above the first line of numbers."""
+        found: dict[str, str] = {}
+        for line in self.head.split("\n"):
+            if re.match(r'\s*"?[0-9.]+(?:[\s,;"eEdD]|$)', line):
+                break
+            if match := _SETTING.match(line[:1000]):
+                key = re.sub(r"[ -]", "_", match[1].lower())
+                key = {"[m/h]": "mh", "m/h": "mh", "log_g": "logg", "idealized": "idealised"}.get(key, key)
+                value = match[2].split(" #")[0].rstrip(',;\t" ')
+                if found.setdefault(key, value) != value and key in ("teff", "logg", "mh"):
+                    raise AtmgridError(f"gives {key} twice. Keep one model to a file.")
+        return found
+
+
+def is_true(text: str) -> bool:
+    """A yes-or-no cell or setting."""
+    word = text.strip().lower()
+    if word not in ("1", "1.0", "true", "t", "yes", "0", "0.0", "false", "f", "no", ""):
+        raise AtmgridError(f"idealised must be true or false, not {text[:40]!r}.")
+    return word[:1] in ("1", "t", "y")
+
+
+def require_whole_last_line(text: str) -> None:
+    """Refuse fixed-format text that was cut inside its last number, which would still read as a number."""
+    if text[-1:].isspace():
+        return
+    ends = [re.split(r"[\s,;]", line.rstrip())[-1] for line in text[-20_000:].split("\n")[-4:]]
+    shapes = [re.sub("[0-9]", "0", end).replace("-", "+") for end in ends]
+    if (
+        len(shapes) == 4
+        and len(set(shapes[:3])) == 1
+        and re.search("[EeDd]", shapes[0])
+        and (len(shapes[3]) < len(shapes[0]))
+    ):
+        raise AtmgridError("is truncated: its last number is cut short. Fetch it again.")

@@ -1,0 +1,89 @@
+"""Göttingen PHOENIX SPECINT files (Husser et al. 2013), and ExoCTK's ATLAS9 files in the same layout."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..errors import AtmgridError
+from ..model import Array, Geometry, Spectrum, parse_geometry
+from ..text.units import ANGSTROMS, require_unit
+from .content import Content, is_true
+from .hdus import Hdu, read_hdus
+from .intensity_units import intensity_factor
+
+NAME = "Göttingen FITS"
+FLUX_ONLY = (
+    "A flux-only spectrum has no angles. Use specific intensities: Göttingen's SpecIntFITS (not HiResFITS), "
+    "or Kurucz's i*.pck (not f*.pck)."
+)
+
+# Neither kind states its unit. Göttingen's is per cm, and the ATLAS9 files are a further 1e5 above that.
+PER_CM = 1e-8
+ATLAS9_SCALE = 1e-13
+
+
+def recognises(content: Content) -> bool:
+    return bytes(content.data[:9]) == b"SIMPLE  ="
+
+
+def read(content: Content) -> Iterator[Spectrum]:
+    primary, *others = read_hdus(content.data)
+    header = primary.header
+    named = {str(hdu.header.get("EXTNAME")).upper(): hdu for hdu in reversed(others)}
+    if len(primary.shape) < 2 or 1 in primary.shape:
+        raise AtmgridError(f"has no image of intensity against angle and wavelength. {FLUX_ONLY}")
+    if "MU" not in named:
+        raise AtmgridError(f"has no MU extension, so it is truncated or holds fluxes. {FLUX_ONLY}")
+    intensity, wavelength = primary.image(), _wavelength(primary, named.get("WAVELENGTH"))
+    scale, geometry, origin = _conventions(primary)
+    if header.get("BUNIT"):
+        factor = intensity_factor(str(header["BUNIT"]), wavelength)
+        if np.ptp(factor) == 0:
+            scale = factor.flat[0]
+        elif factor.shape == intensity.shape[1:]:
+            scale, intensity = 1.0, intensity * factor
+    yield Spectrum(
+        primary.number("PHXTEFF"),
+        primary.number("PHXLOGG"),
+        primary.number("PHXM_H", 0.0),
+        named["MU"].image(),
+        wavelength,
+        intensity,
+        scale=scale,
+        geometry=parse_geometry(header.get("GEOMETRY")) or geometry,
+        origin=str(header.get("ORIGIN") or origin),
+        idealised=is_true(str(header.get("IDEALISE", ""))),
+    )
+
+
+def _conventions(primary: Hdu) -> tuple[float, Geometry | None, str]:
+    """The scale, geometry and origin that the equation of state implies."""
+    kind = str(primary.header.get("PHXEOS")).upper()
+    if kind == "ATLAS9":
+        return ATLAS9_SCALE, "plane-parallel", "Kurucz ATLAS9 (ExoCTK)"
+    if kind == "ACES":
+        release = primary.header.get("GRIDVER")
+        return (
+            PER_CM,
+            "spherical",
+            "PHOENIX-ACES " + (f"v{str(release).removesuffix('.0')}" if release else "2011"),
+        )
+    return PER_CM, None, "FITS spectra"
+
+
+def _wavelength(primary: Hdu, extension: Hdu | None) -> Array:
+    unit = primary.header.get("CUNIT1")
+    if extension is not None:
+        values, unit = extension.image().astype(float), extension.header.get("BUNIT") or unit
+    elif "LOG" in str(primary.header.get("CTYPE1")).upper() or primary.header.get("DC-FLAG") == 1:
+        raise AtmgridError("has a logarithmic wavelength axis. List it in a WAVELENGTH extension.")
+    elif primary.header.get("CRVAL1", "-") == "-":
+        raise AtmgridError(
+            "has neither CRVAL1 nor a WAVELENGTH extension. It may be truncated; fetch it again."
+        )
+    else:
+        pixels = np.arange(1.0, primary.shape[-1] + 1) - primary.number("CRPIX1", 1.0)
+        with np.errstate(all="ignore"):
+            values = primary.number("CRVAL1") + primary.number("CDELT1") * pixels
+    with np.errstate(all="ignore"):
+        return values * ANGSTROMS[require_unit(unit or "angstrom")]

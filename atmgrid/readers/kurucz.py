@@ -1,0 +1,200 @@
+"""Kurucz's ATLAS9 intensity packs: ``.pck``, ``.pck19`` and the column-shifted ``new.pck``.
+
+A row is Fortran ``(F9.2, 1PE10.3, 16I6)``: the wavelength in nm, I_ν at the disc centre, and
+1e5 I(μ)/I(1) at the other angles. Fields may abut, so they are cut by column, a model at a time.
+"""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import AtmgridError
+from ..model import Array, Spectrum
+from ..radiation import LIGHT_SPEED
+from ..text import parse_number
+from .content import Content
+from .fits import FLUX_ONLY
+
+NAME = "Kurucz intensity packs"
+
+ROW = 115
+RAYS = 17
+# In new.pck the first column went to carriage control, which damaged the rows from 100000 nm on.
+LAST_SAFE_ROW = b"80000.00"
+DAMAGED_ROWS = 5
+
+_TITLE = re.compile(rb"EFF\s+([0-9]+\.?[0-9]*)\s+GRAVITY\s*(-?[0-9]*\.?[0-9]+)([^\r\n]*)", re.IGNORECASE)
+_METALLICITY = re.compile(rb"\[\s*([+-]?[0-9]*\.?[0-9]+)")
+_FIRST_ROW = re.compile(rb"[\r\n]([ \t]*[0-9]+\.[0-9]{2})[ \t]+[0-9]\.[0-9]{3}[EeDd+-]")
+_PLACES = np.array([1e5, 1e4, 1e3, 100, 10, 1], dtype=np.float32)  # exact, since the sums stay below 2²⁴
+_POWERS = np.array([float(f"1e{k - 3}") for k in range(-99, 100)])
+_SPACE, _ZERO = ord(" "), ord("0")
+
+Bytes = NDArray[np.uint8]
+
+
+def recognises(content: Content) -> bool:
+    return bool(_TITLE.search(content.head.encode()))
+
+
+def read(content: Content) -> Iterator[Spectrum]:
+    data = content.as_bytes()
+    if b"\0" in data[:400]:
+        data = content.text.encode()
+    if b"GRAVITY" not in data[: 1 << 16]:
+        data = data.upper()
+    starts = list(_title_positions(data))
+    for start, end in zip(starts, [*starts[1:], len(data)], strict=True):
+        yield _model(data[start:end])
+
+
+def _title_positions(data: bytes) -> Iterator[int]:
+    position = 0
+    # A search for one letter runs at memory speed, and rows hold no G.
+    while (position := data.find(b"G", position + 1)) > 0:
+        if data[position : position + 7] == b"GRAVITY":
+            start = data.rfind(b"EFF", max(position - 40, 0), position)
+            if start >= 0:
+                yield start
+
+
+def _model(text: bytes) -> Spectrum:
+    title = _TITLE.match(text)
+    if title is None:
+        raise AtmgridError(f"a model's title is damaged: {text[:40].decode('latin-1')!r}. Fetch it again.")
+    teff, logg = float(title[1]), float(title[2])
+    try:
+        first = _FIRST_ROW.search(text, 0, 3000)
+        header = text[title.end() : first.start() if first else 3000]
+        angles = re.findall(rb"(?<![0-9.])[01]?\.[0-9]{3}(?![0-9])", header)
+        if first is None or len(angles) != RAYS:
+            if len(text) > 3000 and b"INU" not in header.upper():
+                raise AtmgridError(f"lists no intensities. {FLUX_ONLY}")
+            raise AtmgridError("is truncated or damaged in its header. Fetch the file again.")
+        stated = re.search(rb"([0-9]{1,6})\s+freq", header, re.IGNORECASE)
+        lines = _lines(text[first.start(1) :], len(first[1]) == 8, int(stated[1]) if stated else 1221)
+        nanometres, centre, ratios = _columns(lines, len(first[1]))
+        wavelength = 10 * nanometres
+        intensity = np.empty((RAYS, len(lines)))
+        with np.errstate(all="ignore"):
+            intensity[0] = centre * (LIGHT_SPEED / wavelength**2)
+            np.multiply(ratios.T, intensity[0] / 1e5, out=intensity[1:])
+        metallicity = _METALLICITY.search(title[3])
+        return Spectrum(
+            teff,
+            logg,
+            float(metallicity[1]) if metallicity else 0.0,
+            np.array(angles, dtype=float),
+            wavelength,
+            intensity,
+            geometry="plane-parallel",
+            origin="Kurucz ATLAS9",
+        )
+    except AtmgridError as error:
+        raise AtmgridError(f"the model at {teff:g} K, log g {logg:g}: {error}") from None
+
+
+def _lines(body: bytes, shifted: bool, expected: int) -> list[bytes]:
+    """The model's rows, all of them."""
+    slack = 0
+    if shifted or b"\f" in body:
+        slack = DAMAGED_ROWS
+        if (cut := body.rfind(LAST_SAFE_ROW)) > 0:
+            body = body[: cut + ROW - 1]
+        body = body.replace(b"\f", b"\n")
+    lines = body.splitlines()
+    # What follows the last row is the T of the next title, or padding.
+    while lines and not lines[-1].strip(b"T \t\x1a\xef\xbb\xbf"):
+        lines.pop()
+    if len(lines) != expected:
+        lines = [line for line in lines if line.strip()] if len(lines) > expected - slack + 1 else lines
+        if not expected - slack <= len(lines) <= expected or not lines:
+            raise AtmgridError(
+                f"has {len(lines)} of its {expected} rows, so the file is truncated or damaged. Fetch it again."
+            )
+    return lines
+
+
+def _columns(lines: list[bytes], indent: int) -> tuple[Array, Array, NDArray[np.floating]]:
+    """Wavelength, central intensity and ratios. `indent` is the width of the first field."""
+    if indent not in (8, 9):
+        return _free_format(lines)
+    width = ROW - 9 + indent
+    rows = np.array(lines, dtype=f"S{width + 1}").view(np.uint8).reshape(len(lines), -1)
+    try:
+        nanometres = _wavelengths(rows[:, :indent].tobytes(), indent)
+    except ValueError:
+        raise AtmgridError("a wavelength is not a number, so the file is damaged. Fetch it again.") from None
+    centre, sound = _floats(rows[:, indent : indent + 10])
+    ratios, whole = _integers(np.ascontiguousarray(rows[:, indent + 10 : width]))
+    for k in np.flatnonzero(~(sound & whole & (rows[:, width] <= _SPACE))):
+        centre[k], ratios[k] = _odd_row(lines[k], indent, (centre / nanometres.clip(1))[sound].max(initial=0))
+    return nanometres, centre, ratios
+
+
+@lru_cache(maxsize=4)
+def _wavelengths(column: bytes, width: int) -> Array:
+    """Cached, since every model of a pack has the same column."""
+    return np.frombuffer(column, f"S{width}").astype(float)
+
+
+def _floats(field: Bytes) -> tuple[Array, NDArray[np.bool_]]:
+    """Fields of the form `` d.dddE±dd``, and which of them have that form."""
+    blank, unit, point, a, b, c, letter, sign, tens, ones = np.ascontiguousarray(field.T)
+    digits = np.array([unit, a, b, c, tens, ones]) - np.uint8(_ZERO)
+    minus = sign == ord("-")
+    sound = (digits.max(axis=0) < 10) & (blank == _SPACE) & (point == ord(".")) & (letter == ord("E"))
+    sound &= minus | (sign == ord("+"))
+    exponent = (10 * digits[4] + digits[5]).astype(np.intp)
+    power = _POWERS.take(99 + np.where(minus, -exponent, exponent), mode="clip")
+    return (_PLACES[2:] @ digits[:4]) * power, sound
+
+
+def _integers(fields: Bytes) -> tuple[NDArray[np.float32], NDArray[np.bool_] | np.bool_]:
+    """Rows of right-justified I6 fields, and which rows hold nothing else."""
+    flat = fields.ravel()
+    digit = flat - np.uint8(_ZERO) < 10
+    # Each character is a digit, or a blank that neither ends a field nor follows a digit of its own field.
+    inner, last = _positions(flat.size)
+    fits = (flat == _SPACE) > last
+    fits[1:] &= ~(digit[:-1] & inner[1:])
+    fits |= digit
+    values = (flat & np.uint8(15)).astype(np.float32).reshape(-1, 6) @ _PLACES
+    return values.reshape(len(fields), -1), fits.all() or fits.reshape(fields.shape).all(axis=1)
+
+
+@lru_cache(maxsize=4)
+def _positions(size: int) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    place = np.arange(size) % 6
+    return place > 0, place == 5
+
+
+def _odd_row(line: bytes, indent: int, peak: float) -> tuple[float, list[float]]:
+    """A row with another form of exponent, or an overflowed ratio. `peak` is the model's largest I_ν/λ."""
+    text = line.decode("latin-1").rstrip()
+    centre = parse_number(text[indent : indent + 10])
+    fields = [text[k : k + 6] for k in range(indent + 10, len(text), 6)]
+    if centre is not None and centre / max(float(line[:indent]), 1) < 1e-8 * peak:
+        # A limb over ten times as bright as the centre overflows; where there is no light, that is harmless.
+        fields = [field.replace("******", "999999") for field in fields]
+    if (
+        centre is None
+        or len(text) != ROW - 9 + indent
+        or not all(re.fullmatch(" *-?[0-9]+", f) for f in fields)
+    ):
+        cause = "has an overflowed field (******)" if "*" in text else "is truncated or damaged"
+        raise AtmgridError(f"the row at {text[:indent].strip()} nm {cause}. Fetch the file again.")
+    return centre, [float(field) for field in fields]
+
+
+def _free_format(lines: list[bytes]) -> tuple[Array, Array, Array]:
+    """Rows that an editor has respaced."""
+    rows = [[parse_number(word) for word in line.decode("latin-1").split()] for line in lines]
+    for line, row in zip(lines, rows, strict=True):
+        if len(row) != RAYS + 1 or None in row:
+            raise AtmgridError(f"the row {line[:30].decode('latin-1')!r} is damaged. Fetch the file again.")
+    table = np.array(rows, dtype=float)
+    return table[:, 0], table[:, 1], table[:, 2:]
