@@ -8,13 +8,14 @@ from collections.abc import Iterator
 
 from ..errors import AtmgridError
 from ..model import Model
+from ..text import parse_table
 from ..text.decoding import PathLike
 from . import elc, exotic, fits, kurucz, plain, tidy
-from .content import Buffer, Content
+from .content import Buffer, Content, read_source
 
 READERS = (fits, kurucz, exotic, tidy, plain, elc)
 
-__all__ = ["READERS", "read_models"]
+__all__ = ["READERS", "read_models", "read_source"]
 
 
 def read_models(path: PathLike, data: Buffer | None = None) -> Iterator[Model]:
@@ -33,8 +34,6 @@ def read_models(path: PathLike, data: Buffer | None = None) -> Iterator[Model]:
 
 
 def _why_unknown(content: Content) -> str:
-    from ..text import parse_table
-
     head = content.head.lstrip()
     if not head:
         return "is empty. Fetch or write it again."

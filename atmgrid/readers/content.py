@@ -15,6 +15,11 @@ _HEAD_BYTES = 1 << 16
 _SETTING = re.compile(r"""[\s"#!%]*([A-Za-z\[][\w\[\]/ -]{0,30}?)\s*[=:][\s,;"]*(.*)""")
 
 
+def read_source(path: PathLike) -> bytes:
+    """A model file's bytes as stored."""
+    return read_bytes(path, MAX_MODEL_BYTES)
+
+
 @dataclass
 class Content:
     """The unpacked bytes of the file `source`."""
@@ -24,7 +29,7 @@ class Content:
 
     @classmethod
     def load(cls, path: PathLike, data: Buffer | None) -> "Content":
-        view = memoryview(read_bytes(path, MAX_MODEL_BYTES) if data is None else data)
+        view = memoryview(read_source(path) if data is None else data)
         if view.nbytes > MAX_MODEL_BYTES:
             raise AtmgridError(f"{path}: is over the limit of {MAX_MODEL_BYTES // MIB} MiB for a model file.")
         return cls(str(path), unpack(view, path, MAX_MODEL_BYTES))
