@@ -85,7 +85,7 @@ class Interpolator:
                 f"mu = {wrong[0]:.10g} is off the grid: the cube covers 0 to 1. Give the cosine of the angle "
                 'from the normal, or use off_grid="nearest" to clamp it.'
             )
-        intensity, strayed = self._run(self._tables, teff, logg, mu, mh)
+        intensity, strayed = self._run(self._tables, len(self._bands), teff, logg, mu, mh)
         if strayed and self._off_grid == "extrapolate":
             self._follow_planck(intensity, teff, mh)
         return intensity
@@ -93,7 +93,7 @@ class Interpolator:
     def radius_ratio(self, teff: ArrayLike, logg: ArrayLike, mh: ArrayLike = 0.0) -> Array:
         """The photosphere's radius over that of the top of the atmosphere, √(1 − μ_edge²)."""
         teff, logg, mh = _numbers(teff=teff, logg=logg, mh=mh)
-        edge = self._run(self._edge_tables, teff, logg, np.ones(()), mh)[0][..., 0]
+        edge = self._run(self._edge_tables, 1, teff, logg, np.ones(()), mh)[0][..., 0]
         return np.sqrt(1 - edge**2)
 
     def covers(self, teff: ArrayLike, logg: ArrayLike, mh: ArrayLike = 0.0) -> Mask:
@@ -111,19 +111,23 @@ class Interpolator:
         return self._grid.describe(float(mh), float(teff))
 
     def _run(
-        self, tables: LinearTables | SmoothTables, teff: Array, logg: Array, mu: Array, mh: Array
+        self, tables: LinearTables | SmoothTables, width: int, teff: Array, logg: Array, mu: Array, mh: Array
     ) -> tuple[Array, bool]:
         from . import kernels  # numba is slow to import, and checking a cube's coverage needs none of it
 
         shape = np.broadcast_shapes(teff.shape, logg.shape, mu.shape, mh.shape)
-        flat = (a.ravel() if a.size == 1 else np.broadcast_to(a, shape).ravel() for a in (mh, teff, logg, mu))
-        out = np.empty((*shape, tables[-1].shape[-1]))
+        *queries, mus = (
+            _read_only((a if a.size == 1 else np.broadcast_to(a, shape)).ravel())
+            for a in (mh, teff, logg, mu)
+        )
+        out = np.empty((*shape, width))
         kernel: Any = kernels.smooth if self._method == "smooth" else kernels.linear
         strayed = kernel(
             type(tables)(*map(_read_only, tables)),
             self._limb == "photosphere",
-            *map(_read_only, flat),
-            out.reshape(-1, out.shape[-1]),
+            tuple(queries),
+            mus,
+            out.reshape(-1, width),
         )
         if strayed and self._off_grid == "error":
             self._refuse_off_grid(*np.broadcast_arrays(mh, teff, logg))

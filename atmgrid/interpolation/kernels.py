@@ -1,8 +1,9 @@
 """The compiled loops. They are serial and release the GIL, so callers may run them from many threads.
 
-Each takes the queries as flat arrays, of which any may hold one value for all, clamps them to the grid, and
+Each takes the queries, ([M/H], Teff, log g) and μ, as flat arrays, of which any may hold one value for all, clamps them to the grid, and
 returns whether any left the covered nodes. Work that does not depend on μ is done once for a run of queries
 at the same [M/H], Teff and log g. Indices are unsigned because numba then skips its test for negative ones.
+A load that starts at band WIDTH reads the next ray, which follows in memory.
 """
 
 import math
@@ -11,12 +12,18 @@ import numba
 import numpy as np
 from numba import uint64 as index
 
-from .grid import Array
-from .tables import LinearTables, Rows, SmoothTables
+from .grid import LOGG, MH, TEFF, Array
+from .lanes import Lanes, add_scaled, exp, lane, load, multiply, non_negative, spread, store
+from .tables import BINS, WIDTH, LinearTables, Rows, SmoothTables
+
+#: Queries are placed on the grid this many at a time, and then blended. Two short loops pipeline better
+#: than one long one.
+BATCH = 256
 
 # These flags leave NaN alone.
 _FLAGS = {"contract", "nsz"}
 _kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=_FLAGS, no_cfunc_wrapper=True)
+_pass = numba.njit(error_model="numpy", fastmath=_FLAGS, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 _helper = numba.njit(
     error_model="numpy", fastmath=_FLAGS, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
 )
@@ -27,185 +34,214 @@ def _pick(values: Array, query: int) -> float:
     return values[index(query if values.size > 1 else 0)]
 
 
-@_helper
-def _locate(axis: Array, value: float) -> tuple[int, int, float, bool]:
-    """The nodes on each side of a value, the share of the upper one, and whether the value was clamped."""
-    low, size = 0, axis.size - 1
-    while size > 1:
-        half = size >> 1
-        low += half * (axis[index(low + half)] <= value)
-        size -= half
-    below, above = axis[index(low)], axis[index(low + size)]
-    if value <= below:
-        return low, low, 0.0, value < below
-    if value >= above:
-        return low + size, low + size, 0.0, value > above
-    return low, low + 1, (value - below) / (above - below), False
+@_pass
+def _locate(
+    axes: Array,
+    first_node: Rows,
+    axis: int,
+    size: int,
+    values: Array,
+    batch: tuple[int, int],
+    log: bool,
+    nodes: Rows,
+    shares: Array,
+) -> bool:
+    """Note, for a batch of queries, the node at or below each on one axis, and the share of the next node.
+
+    Returns whether any was clamped. The share is NaN for NaN.
+    """
+    last = index(size - 1)
+    start, stop = axes[axis, 0], axes[axis, last]
+    bins_per_unit = BINS / (stop - start)
+    previous, low, share, clamped = math.nan, index(0), math.nan, False
+    for slot in range(batch[1]):
+        value = _pick(values, batch[0] + slot)
+        if value != previous:
+            previous = value
+            if log:
+                value = -math.inf if value <= 0 else math.log(value)
+            if start < value < stop:
+                low = index(first_node[axis, index((value - start) * bins_per_unit)])
+                while axes[axis, low + index(1)] <= value:
+                    low += index(1)
+                share = (value - axes[axis, low]) / (axes[axis, low + index(1)] - axes[axis, low])
+            else:
+                low, share = last if value >= stop else index(0), 0.0 if value == value else math.nan
+                clamped |= value < start or value > stop
+        nodes[axis, slot], shares[axis, slot] = low, share
+    return clamped
 
 
 @_helper
-def _find_ray(rays: Array, first_ray: Rows, row: int, mu: float) -> tuple[int, int, float]:
-    """A model's rays on each side of μ, and the share of the upper one."""
-    ray = first_ray[row, index(mu * (first_ray.shape[1] - 1))]
-    low = index(ray)
-    while rays[row, low + index(1)] <= mu:
-        low += index(1)
-    high = low + index(1)
-    past = mu - rays[row, low]
-    return low, high, past / (rays[row, high] - rays[row, low]) if past > 0 else 0.0
+def _place(
+    axes: Array,
+    first_node: Rows,
+    sizes: tuple[int, ...],
+    queries: tuple[Array, ...],
+    batch: tuple[int, int],
+    log_teff: bool,
+    nodes: Rows,
+    shares: Array,
+) -> bool:
+    """`_locate` on all three axes."""
+    clamped = False
+    for axis in range(3):
+        log = log_teff and axis == TEFF
+        clamped |= _locate(axes, first_node, axis, sizes[axis], queries[axis], batch, log, nodes, shares)
+    return clamped
 
 
 @_helper
-def _unit(mu: float) -> float:
+def _bracket(nodes: Rows, shares: Array, axis: int, slot: int) -> tuple[int, int, float]:
+    """The nodes on each side of a query (one node twice, if it is on it), and the share of the upper one."""
+    low, share = index(nodes[axis, slot]), shares[axis, slot]
+    return low, low + index(share > 0), share
+
+
+@_helper
+def _find_ray(rays: Array, first_ray: Rows, row: int, mu: float) -> tuple[int, float]:
+    """A model's last ray at or below μ, and the share of the next one."""
+    ray = index(first_ray[row, index(mu * BINS)])
+    while rays[row, ray + index(1)] <= mu:
+        ray += index(1)
+    past = mu - rays[row, ray]
+    return ray, past / (rays[row, ray + index(1)] - rays[row, ray]) if past > 0 else 0.0
+
+
+@_helper
+def _cosine(mus: Array, query: int) -> float:
+    mu = _pick(mus, query)
     return 0.0 if mu < 0 else 1.0 if mu > 1 else mu
+
+
+@_helper
+def _on_model(mu_squared: float, edge: float) -> float:
+    """From μ² measured from the photospheric limb to μ as the model tabulates it."""
+    return math.sqrt(mu_squared + edge * edge * (1 - mu_squared))
+
+
+@_helper
+def _share(corner: int, m: float, t: float, g: float) -> float:
+    """A corner's multilinear weight. Its three bits say whether it is the upper one in [M/H], Teff, log g."""
+    return (m if corner & 4 else 1 - m) * (t if corner & 2 else 1 - t) * (g if corner & 1 else 1 - g)
+
+
+@_helper
+def _term(corner: int, n: int) -> int:
+    """Where a corner keeps its value (n = 0), or its nth bend into the cell."""
+    return index(2 * n - ((2 * corner >> n) & 1))
+
+
+@_helper
+def _write(out: Array, query: int, block: int, values: Lanes) -> None:
+    start = block * WIDTH
+    if start + WIDTH <= out.shape[1]:
+        store(out, (query, start), values)
+    else:
+        for band in range(start, out.shape[1]):
+            out[index(query), index(band)] = lane(values, band - start)
 
 
 @_kernel
 def linear(
-    tables: LinearTables, photosphere: bool, mhs: Array, teffs: Array, loggs: Array, mus: Array, out: Array
+    tables: LinearTables, photosphere: bool, queries: tuple[Array, ...], mus: Array, out: Array
 ) -> bool:
     """Orosz & Hauschildt (2000), section 2.2: linear in μ within each model, then in log g and Teff."""
-    mh_axis, teff_axis, logg_axis, covered, start, rows, weights, edges, rays, first_ray, intensity = tables
-    nodes, shares = np.empty(8, np.uint64), np.empty(8, np.float64)
-    corners, strayed = 0, False
-    mh = teff = logg = math.nan
-    for query in range(len(out)):
-        mu = _unit(_pick(mus, query))
-        if _pick(teffs, query) != teff or _pick(loggs, query) != logg or _pick(mhs, query) != mh:
-            mh, teff, logg = _pick(mhs, query), _pick(teffs, query), _pick(loggs, query)
-            corners = 0
-            if mh == mh and teff == teff and logg == logg:
-                m0, m1, m, m_out = _locate(mh_axis, mh)
-                t0, t1, t, t_out = _locate(teff_axis, teff)
-                g0, g1, g, g_out = _locate(logg_axis, logg)
-                strayed |= m_out | t_out | g_out
-                for i in range(m0, m1 + 1):
-                    for j in range(t0, t1 + 1):
-                        share = (m if i > m0 else 1 - m) * (t if j > t0 else 1 - t)
-                        for k in range(g0, g1 + 1):
-                            node = index((i * teff_axis.size + j) * logg_axis.size + k)
-                            strayed |= not covered[node]
-                            nodes[index(corners)] = node
-                            shares[index(corners)] = share * (g if k > g0 else 1 - g)
-                            corners += 1
-
-        usable = corners > 0 and mu == mu
-        for band in range(out.shape[1]):
-            out[query, band] = 0.0 if usable else math.nan
-        for corner in range(corners if usable else 0):
-            node = nodes[corner]
-            for part in range(start[node], start[node + index(1)]):
-                row, weight = index(rows[part]), shares[corner] * weights[part]
-                own = math.sqrt(mu * mu + edges[row] * edges[row] * (1 - mu * mu)) if photosphere else mu
-                low, high, upper = _find_ray(rays, first_ray, row, own)
-                upper *= weight
-                lower = weight - upper
-                for band in range(out.shape[1]):
-                    out[query, band] += lower * intensity[row, low, band] + upper * intensity[row, high, band]
+    axes, first_node, covered, start, rows, weights, edges, rays, first_ray, intensity = tables
+    _, columns, gravities = covered.shape
+    nodes, shares = np.empty((3, BATCH), np.uint32), np.empty((3, BATCH), np.float64)
+    strayed = False
+    for first in range(0, len(out), BATCH):
+        count = min(BATCH, len(out) - first)
+        strayed |= _place(axes, first_node, covered.shape, queries, (first, count), False, nodes, shares)
+        for block in range(len(intensity)):
+            for slot in range(count):
+                query = first + slot
+                m0, m1, m = _bracket(nodes, shares, MH, slot)
+                t0, t1, t = _bracket(nodes, shares, TEFF, slot)
+                g0, g1, g = _bracket(nodes, shares, LOGG, slot)
+                mu = _cosine(mus, query)
+                if math.isnan(m + t + g + mu):
+                    _write(out, query, block, spread(math.nan))
+                    continue
+                total = spread(0.0)
+                for corner in range(8 if m1 > m0 else 4):
+                    i, j, k = m1 if corner & 4 else m0, t1 if corner & 2 else t0, g1 if corner & 1 else g0
+                    strayed |= not covered[i, j, k]
+                    node = (i * index(columns) + j) * index(gravities) + k
+                    for part in range(start[node], start[node + index(1)]):
+                        row, share = index(rows[part]), _share(corner, m, t, g) * weights[part]
+                        own = _on_model(mu * mu, edges[row]) if photosphere else mu
+                        ray, upper = _find_ray(rays, first_ray, row, own)
+                        total = add_scaled(total, share * (1 - upper), load(intensity, (block, row, ray, 0)))
+                        total = add_scaled(total, share * upper, load(intensity, (block, row, ray, WIDTH)))
+                _write(out, query, block, total)
     return strayed
 
 
 @_kernel
 def smooth(
-    tables: SmoothTables, photosphere: bool, mhs: Array, teffs: Array, loggs: Array, mus: Array, out: Array
+    tables: SmoothTables, photosphere: bool, queries: tuple[Array, ...], mus: Array, out: Array
 ) -> bool:
     """A multilinear blend of the cubics along a cell's edges, with every corner's limb moved to the query's.
 
     On a face of the cell only that face's corners count, so neighbouring cells agree there.
     """
-    mh_axis, teff_axis, logg_axis, covered, row_of, edges, rays, first_ray, levels, shape, bend = tables
-    bands = out.shape[1]
-    rows, terms = np.empty(8, np.uint64), np.empty(24, np.uint64)
-    shares, pulls, level = np.empty(8, np.float64), np.empty(24, np.float64), np.empty(bands + 1, np.float64)
-    corners, strayed, cubic_mh, edge = 0, False, False, 0.0
-    mh = teff = logg = math.nan
-    for query in range(len(out)):
-        mu = _unit(_pick(mus, query))
-        if _pick(teffs, query) != teff or _pick(loggs, query) != logg or _pick(mhs, query) != mh:
-            mh, teff, logg = _pick(mhs, query), _pick(teffs, query), _pick(loggs, query)
-            corners = 0
-            if mh == mh and teff == teff and logg == logg:
-                m0, m1, m, m_out = _locate(mh_axis, mh)
-                t0, t1, t, t_out = _locate(teff_axis, math.log(teff) if teff > 0 else -math.inf)
-                g0, g1, g, g_out = _locate(logg_axis, logg)
-                strayed |= m_out | t_out | g_out
-                cubic_mh = m1 > m0 and mh_axis.size > 2
-                column, plane = logg_axis.size, logg_axis.size * teff_axis.size
-                for band in range(bands + 1):
-                    level[band] = 0.0
-                for i in range(m0, m1 + 1):
-                    for j in range(t0, t1 + 1):
-                        for k in range(g0, g1 + 1):
-                            node = i * plane + j * column + k
-                            strayed |= not covered[index(node)]
-                            row = index(row_of[index(node)])
-                            share = (m if i > m0 else 1 - m) * (t if j > t0 else 1 - t)
-                            share *= g if k > g0 else 1 - g
-                            # Off the grid one model stands in for both ends of an edge, which is then flat.
-                            pull_g = share * g * (1 - g) * (row_of[index(node + g0 + g1 - 2 * k)] != row)
-                            pull_t = (
-                                share
-                                * t
-                                * (1 - t)
-                                * (row_of[index(node + (t0 + t1 - 2 * j) * column)] != row)
+    axes, first_node, covered, rows, edges, rays, first_ray, root_edge, log_centre, shape, bend = tables
+    # Each corner's row, and the weights of its value and of its bends in log g, Teff and [M/H].
+    corner_row, weights = np.empty(8, np.uint64), np.empty((8, 4), np.float64)
+    nodes, shares = np.empty((3, BATCH), np.uint32), np.empty((3, BATCH), np.float64)
+    strayed = False
+    for first in range(0, len(out), BATCH):
+        count = min(BATCH, len(out) - first)
+        strayed |= _place(axes, first_node, covered.shape, queries, (first, count), True, nodes, shares)
+        for block in range(len(shape)):
+            previous = (index(0), index(0), index(0), math.nan, math.nan, math.nan)
+            for slot in range(count):
+                query = first + slot
+                m0, m1, m = _bracket(nodes, shares, MH, slot)
+                t0, t1, t = _bracket(nodes, shares, TEFF, slot)
+                g0, g1, g = _bracket(nodes, shares, LOGG, slot)
+                mu = _cosine(mus, query)
+                if math.isnan(m + t + g + mu):
+                    _write(out, query, block, spread(math.nan))
+                    continue
+                if (m0, t0, g0, m, t, g) != previous:
+                    previous = (m0, t0, g0, m, t, g)
+                    corners, centre, edge = 8 if m1 > m0 else 4, spread(0.0), 0.0
+                    for corner in range(corners):
+                        i, other_i = (m1, m0) if corner & 4 else (m0, m1)
+                        j, other_j = (t1, t0) if corner & 2 else (t0, t1)
+                        k, other_k = (g1, g0) if corner & 1 else (g0, g1)
+                        strayed |= not covered[i, j, k]
+                        row, share = rows[i, j, k], _share(corner, m, t, g)
+                        corner_row[corner], weights[corner, 0] = row, share
+                        # Off the grid one model stands in for both ends of an edge, which then has no bend.
+                        weights[corner, 1] = share * g * (1 - g) if rows[i, j, other_k] != row else 0.0
+                        weights[corner, 2] = share * t * (1 - t) if rows[i, other_j, k] != row else 0.0
+                        weights[corner, 3] = share * m * (1 - m) if rows[other_i, j, k] != row else 0.0
+                        own_centre, own_edge = spread(0.0), 0.0
+                        for n in range(4):
+                            term, weight = _term(corner, n), weights[corner, n]
+                            own_centre = add_scaled(
+                                own_centre, weight, load(log_centre, (block, row, term, 0))
                             )
-                            pull_m = (
-                                share * m * (1 - m) * (row_of[index(node + (m0 + m1 - 2 * i) * plane)] != row)
-                            )
-                            term_g, term_t, term_m = index(2 + g0 - k), index(4 + t0 - j), index(6 + m0 - i)
-                            for band in range(bands + 1):
-                                level[band] += (
-                                    share * levels[row, 0, band]
-                                    + pull_g * levels[row, term_g, band]
-                                    + pull_t * levels[row, term_t, band]
-                                    + pull_m * levels[row, term_m, band]
-                                )
-                            c = index(corners)
-                            rows[c], shares[c] = row, share
-                            c = index(3 * corners)
-                            pulls[c], pulls[c + index(1)], pulls[c + index(2)] = pull_g, pull_t, pull_m
-                            terms[c], terms[c + index(1)], terms[c + index(2)] = (
-                                term_g - index(1),
-                                term_t - index(1),
-                                term_m - index(1),
-                            )
-                            corners += 1
-                for band in range(bands):
-                    level[band] = math.exp(level[band])
-                edge = level[bands] * level[bands] * level[bands] * level[bands]
-
-        usable = corners > 0 and mu == mu
-        for band in range(bands):
-            out[query, band] = 0.0 if usable else math.nan
-        inside = mu * mu if photosphere else (mu * mu - edge * edge) / (1 - edge * edge)
-        for corner in range(corners if usable else 0):
-            row = rows[corner]
-            own = (
-                math.sqrt(inside + edges[row] * edges[row] * (1 - inside))
-                if inside >= 0
-                else mu / edge * edges[row]
-            )
-            low, high, upper = _find_ray(rays, first_ray, row, own)
-            lower = 1 - upper
-            share, pull_g, pull_t = shares[corner], pulls[3 * corner], pulls[3 * corner + 1]
-            term_g, term_t = terms[3 * corner], terms[3 * corner + 1]
-            for band in range(bands):
-                out[query, band] += lower * (
-                    share * shape[row, low, band]
-                    + pull_g * bend[row, term_g, low, band]
-                    + pull_t * bend[row, term_t, low, band]
-                ) + upper * (
-                    share * shape[row, high, band]
-                    + pull_g * bend[row, term_g, high, band]
-                    + pull_t * bend[row, term_t, high, band]
-                )
-            if cubic_mh:
-                pull_m, term_m = pulls[3 * corner + 2], terms[3 * corner + 2]
-                for band in range(bands):
-                    out[query, band] += pull_m * (
-                        lower * bend[row, term_m, low, band] + upper * bend[row, term_m, high, band]
-                    )
-        for band in range(bands):
-            value = out[query, band] * level[band]
-            out[query, band] = 0.0 if value < 0 else value
+                            own_edge += weight * root_edge[row, term]
+                        centre, edge = add_scaled(centre, 1.0, own_centre), edge + own_edge
+                    centre, edge = exp(centre), (edge * edge) * (edge * edge)
+                inside = mu * mu if photosphere else (mu * mu - edge * edge) / (1 - edge * edge)
+                total = spread(0.0)
+                for corner in range(corners):
+                    row = corner_row[corner]
+                    own = _on_model(inside, edges[row]) if inside >= 0 else mu / edge * edges[row]
+                    ray, upper = _find_ray(rays, first_ray, row, own)
+                    low = add_scaled(spread(0.0), weights[corner, 0], load(shape, (block, row, ray, 0)))
+                    high = add_scaled(spread(0.0), weights[corner, 0], load(shape, (block, row, ray, WIDTH)))
+                    for n in range(1, 4):
+                        if n < 3 or bend.shape[2] > 4:
+                            term, weight = _term(corner, n) - index(1), weights[corner, n]
+                            low = add_scaled(low, weight, load(bend, (block, row, term, ray, 0)))
+                            high = add_scaled(high, weight, load(bend, (block, row, term, ray, WIDTH)))
+                    total = add_scaled(add_scaled(total, 1 - upper, low), upper, high)
+                _write(out, query, block, multiply(centre, non_negative(total)))
     return strayed

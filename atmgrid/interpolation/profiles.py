@@ -87,8 +87,13 @@ def read_profiles(cube: xr.Dataset, bands: tuple[str, ...]) -> tuple[Grid, Profi
     for axis, name in enumerate(AXES):
         used = np.flatnonzero(present.any(axis=tuple(set(range(3)) - {axis})))
         kept.append(used[np.argsort(native[name].values[used])])
-        if (np.diff(native[name].values[kept[-1]]) <= 0).any():
-            raise AtmgridError(f"The cube repeats a value of {name}; keep one model for each node.")
+        ordered = native[name].values[kept[-1]]
+        if not (np.isfinite(ordered).all() and (np.diff(ordered) > 0).all()):
+            raise AtmgridError(
+                f"The cube's {name} has a repeated or missing value; keep one model for each node."
+            )
+    if ((edge < 0) | (edge >= 1)).any():
+        raise AtmgridError("The cube's mu_edge is not between 0 and 1 everywhere; build the cube again.")
     mh, teff, logg = (np.asarray(native[name].values[k], float) for name, k in zip(AXES, kept, strict=True))
     present = present[np.ix_(*kept)]
     nodes = tuple(k[position] for k, position in zip(kept, np.nonzero(present), strict=True))

@@ -32,7 +32,7 @@ class Shapes:
         centre = np.where(centre > 0, centre, models.values.max(axis=1))
         # A model that is dark in a band keeps its zeros in the shape, under the faintest centre there is.
         faintest = np.nan_to_num(np.fmin.reduce(np.where(centre > 0, centre, np.nan)), nan=1.0)
-        centre = np.where(centre > 0, centre, faintest)
+        centre = np.maximum(np.where(centre > 0, centre, faintest), 1e-280)
         row = np.full(grid.present.size + 1, -1)
         row[np.flatnonzero(grid.present)] = np.arange(len(centre))
         return cls(

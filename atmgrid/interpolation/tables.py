@@ -9,8 +9,11 @@ from .grid import LOGG, MH, TEFF, Array, Grid, Mask
 from .profiles import Profiles
 from .smooth import Shapes
 
-#: The number of equal steps in μ for which each model's ray is looked up in advance.
-BINS = 256
+#: The number of equal steps along an axis, or in μ, for which the node or ray is looked up in advance.
+BINS = 512
+
+#: The kernels work on this many bands at once, so the tables hold them in blocks, padded with zeros.
+WIDTH = 8
 
 Rows = NDArray[np.uint32]
 
@@ -18,39 +21,59 @@ Rows = NDArray[np.uint32]
 class LinearTables(NamedTuple):
     """Node n is the sum, over k from start[n] to start[n + 1], of weight[k] times the model row[k]."""
 
-    mh: Array
-    teff: Array
-    logg: Array
-    covered: Mask  # [node]
+    axes: Array  # [axis, position], each padded with infinity
+    first_node: Rows  # [axis, bin]
+    covered: Mask  # [mh, teff, logg]
     start: Rows
     row: Rows
     weight: Array
     edge: Array  # [row]
     mu: Array  # [row, ray]
     first_ray: Rows  # [row, bin]
-    intensity: Array  # [row, ray, band]
+    intensity: Array  # [block, row, ray, band]
 
 
 class SmoothTables(NamedTuple):
     """Every node has a row. A `term` is the value, then its bends down and up in log g, Teff and [M/H]."""
 
-    mh: Array
-    log_teff: Array
-    logg: Array
-    covered: Mask  # [node]
-    row: Rows  # [node]
+    axes: Array  # as above, with ln Teff
+    first_node: Rows
+    covered: Mask  # [mh, teff, logg]
+    row: Rows  # [mh, teff, logg]
     edge: Array  # [row]
     mu: Array  # [row, ray]
     first_ray: Rows  # [row, bin]
-    level: Array  # [row, term, band + 1]: ln I(1), then the fourth root of μ_edge
-    shape: Array  # [row, ray, band]
-    bend: NDArray[np.float32]  # [row, term − 1, ray, band]
+    root_edge: Array  # [row, term]
+    log_centre: Array  # [block, row, term, band]
+    shape: Array  # [block, row, ray, band]
+    bend: NDArray[np.float32]  # [block, row, term − 1, ray, band]
+
+
+def _in_blocks(values: np.ndarray) -> np.ndarray:
+    """From [..., band] to [block, ..., band]."""
+    starts = range(0, values.shape[-1], WIDTH)
+    blocks = np.zeros((len(starts), *values.shape[:-1], WIDTH), values.dtype)
+    for block, start in zip(blocks, starts, strict=True):
+        part = values[..., start : start + WIDTH]
+        block[..., : part.shape[-1]] = part
+    return blocks
+
+
+def _first_in_bins(nodes: Array, start: float, stop: float) -> Rows:
+    """The last node at or below the start of each bin, or the first of all."""
+    return np.searchsorted(nodes[1:], np.linspace(start, stop, BINS + 1), side="right").astype(np.uint32)
 
 
 def _first_rays(mu: Array) -> Rows:
-    """The last ray at or below the start of each bin."""
-    steps = np.arange(BINS + 1) / BINS
-    return np.array([np.searchsorted(rays[1:], steps, side="right") for rays in mu], dtype=np.uint32)
+    return np.array([_first_in_bins(rays, 0, 1) for rays in mu])
+
+
+def _searchable(*axes: Array) -> tuple[Array, Rows]:
+    padded = np.full((len(axes), max(map(len, axes)) + 1), np.inf)
+    for row, nodes in zip(padded, axes, strict=True):
+        row[: len(nodes)] = nodes
+    # Just below each bin's start, so that rounding in the kernel's choice of bin cannot skip a node.
+    return padded, np.array([_first_in_bins(nodes, nodes[0] - 1e-9, nodes[-1] - 1e-9) for nodes in axes])
 
 
 def linear_tables(grid: Grid, models: Profiles) -> LinearTables:
@@ -64,15 +87,15 @@ def linear_tables(grid: Grid, models: Profiles) -> LinearTables:
             recipes[int(node)] = {row: (1 - t) * a.get(row, 0.0) + t * b.get(row, 0.0) for row in a | b}
     nodes = [recipes[node] for node in grid.stand_ins()]
     return LinearTables(
-        *grid.axes,
-        covered=grid.covered.ravel(),
+        *_searchable(*grid.axes),
+        covered=grid.covered,
         start=np.cumsum([0, *map(len, nodes)], dtype=np.uint32),
         row=np.array([row for recipe in nodes for row in recipe], dtype=np.uint32),
         weight=np.array([weight for recipe in nodes for weight in recipe.values()]),
         edge=models.edge,
         mu=models.mu,
         first_ray=_first_rays(models.mu),
-        intensity=models.values,
+        intensity=_in_blocks(models.values),
     )
 
 
@@ -91,15 +114,14 @@ def smooth_tables(grid: Grid, models: Profiles) -> SmoothTables:
             level[:, 2 * k + 1 : 2 * k + 3] = np.dstack([centre, edge]).swapaxes(0, 1)
             bend[:, 2 * k : 2 * k + 2] = shape.swapaxes(0, 1)
     return SmoothTables(
-        mh=grid.axes[MH],
-        log_teff=np.log(grid.axes[TEFF]),
-        logg=grid.axes[LOGG],
-        covered=grid.covered.ravel(),
-        row=shapes.row[grid.stand_ins()].astype(np.uint32),
+        *_searchable(grid.axes[MH], np.log(grid.axes[TEFF]), grid.axes[LOGG]),
+        covered=grid.covered,
+        row=shapes.row[grid.stand_ins()].astype(np.uint32).reshape(grid.covered.shape),
         edge=profiles.edge,
         mu=profiles.mu,
         first_ray=_first_rays(profiles.mu),
-        level=level,
-        shape=profiles.values,
-        bend=bend,
+        root_edge=level[..., -1].copy(),
+        log_centre=_in_blocks(level[..., :-1]),
+        shape=_in_blocks(profiles.values),
+        bend=_in_blocks(bend),
     )
