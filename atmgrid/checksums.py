@@ -1,0 +1,57 @@
+"""Content hashes, and the list of them that guards a cube's files.
+
+Zarr reads a missing chunk as NaN, so without the list a damaged cube would look like a grid with holes.
+"""
+
+import json
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import xxhash
+
+from .errors import AtmgridError
+
+# A zarr subgroup, not attributes of the cube: xarray would copy those into a user's own, different, store.
+GROUP = "checksums"
+
+
+def content_hash(data: Any) -> str:
+    """The XXH3-128 hash of a buffer, as `xxhsum -H2` prints it."""
+    return xxhash.xxh3_128_hexdigest(data)
+
+
+def record(folder: Path) -> None:
+    """List the hash of every file in a store."""
+    files = [file for file in sorted(folder.rglob("*")) if file.is_file()]
+    hashes = {file.relative_to(folder).as_posix(): content_hash(file.read_bytes()) for file in files}
+    (folder / GROUP).mkdir()
+    (folder / GROUP / ".zgroup").write_text(json.dumps({"zarr_format": 2}))
+    (folder / GROUP / ".zattrs").write_text(json.dumps({"xxh3_128": hashes}, indent=1))
+
+
+def checked_files(folder: Path) -> Iterator[tuple[str, bytes]]:
+    """Yield each listed file's name and content, and then raise if any was missing or altered."""
+    try:
+        hashes = dict(json.loads((folder / GROUP / ".zattrs").read_bytes())["xxh3_128"])
+    except (FileNotFoundError, ValueError, KeyError, TypeError) as error:
+        raise AtmgridError(f"{folder} is damaged: its checksums are unreadable. Build it again.") from error
+    faults = []
+    for name, expected in hashes.items():
+        if os.pardir in Path(name).parts or Path(name).is_absolute() or not (folder / name).is_file():
+            faults.append(f"{name} is missing")
+        elif content_hash(data := (folder / name).read_bytes()) != expected:
+            faults.append(f"{name} was altered")
+        else:
+            yield name, data
+    if faults:
+        more = f", and {len(faults) - 3} more" if len(faults) > 3 else ""
+        raise AtmgridError(f"{folder} is damaged: {', '.join(faults[:3])}{more}. Build it again.")
+
+
+def is_intact(folder: Path) -> bool:
+    try:
+        return sum(1 for _ in checked_files(folder)) > 0
+    except (AtmgridError, OSError):
+        return False

@@ -1,0 +1,5 @@
+"""The commands that make and check cubes."""
+
+import click
+
+COMMANDS: list[click.Command] = []

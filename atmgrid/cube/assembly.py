@@ -1,0 +1,130 @@
+"""Laying models out on a grid."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import __version__
+from ..bands import Band, band_variables
+from ..errors import AtmgridError
+from ..model import BandTable, describe
+from ..node import Node, Problem, diagnose
+from .angles import common_axis, resample
+from .schema import COORDINATES, FORMAT_VERSION, NODE, VARIABLES
+
+LARGEST_BYTES = 16 * 2**30
+
+Place = tuple[float, float, float]
+
+
+def assemble(
+    models: Iterable[BandTable | Node],
+    bands: Sequence[Band],
+    *,
+    geometry: str | None = None,
+    skipped: Sequence[Problem] = (),
+) -> xr.Dataset:
+    """A cube of the given models, each of which holds `bands` in that order. Nodes without a model are NaN."""
+    nodes = [model if isinstance(model, Node) else Node(model) for model in models]
+    nodes = [node if node.limb and not geometry else diagnose(node, geometry) for node in nodes]
+    placed = _one_for_each_place(nodes, tuple(band.name for band in bands))
+
+    axes = {name: np.unique([place[k] for place in placed]) for k, name in enumerate(NODE)}
+    axes["mu"] = common_axis([(node.table.mu, node.table.intensity) for node in placed.values()])
+    axes["band"] = np.array([band.name for band in bands])
+    arrays = _empty_arrays(axes, rays=max(len(node.table.mu) for node in nodes))
+    for place, node in placed.items():
+        index = tuple(
+            int(np.searchsorted(axes[name], value)) for name, value in zip(NODE, place, strict=True)
+        )
+        _fill(arrays, index, node, axes["mu"])
+    for name in ("source_file", "source_hash"):
+        arrays[name] = arrays[name].astype(str)
+
+    variables = _described(arrays, VARIABLES) | band_variables(bands)
+    return xr.Dataset(variables, _described(axes, COORDINATES), _provenance(nodes, skipped))
+
+
+def _one_for_each_place(nodes: Sequence[Node], bands: tuple[str, ...]) -> dict[Place, Node]:
+    """The nodes in grid order, so that the cube does not depend on the order of its inputs."""
+    if not nodes:
+        raise AtmgridError("There are no models to put in the cube.")
+    found: dict[Place, list[Node]] = defaultdict(list)
+    for node in nodes:
+        table = node.table
+        if tuple(table.bands) != bands:
+            raise AtmgridError(f"{node.source or 'A model'} holds the bands {table.bands}, not {bands}.")
+        # Rounding joins single- and double-precision spellings of one value; adding zero turns -0.0 into 0.0.
+        mh, teff, logg = (round(float(getattr(table, name)), 5) + 0.0 for name in NODE)
+        found[mh, teff, logg].append(node)
+    clashes = [
+        f"\n  {describe(rivals[0].table)}: {' and '.join(node.source or 'an unnamed model' for node in rivals)}"
+        for rivals in found.values()
+        if len(rivals) > 1
+    ]
+    if clashes:
+        more = f"\n  and {len(clashes) - 10} more nodes" if len(clashes) > 10 else ""
+        raise AtmgridError(f"Two models cannot share a node; keep one of each:{''.join(clashes[:10])}{more}")
+    return {place: found[place][0] for place in sorted(found)}
+
+
+def _empty_arrays(axes: dict[str, np.ndarray], rays: int) -> dict[str, np.ndarray]:
+    sizes = {name: len(axis) for name, axis in axes.items()} | {"ray": rays}
+    shapes = {name: [sizes[dim] for dim in dims] for name, (dims, *_) in VARIABLES.items()}
+    size = 8 * sum(np.prod(shape, dtype=float) for shape in shapes.values())
+    if size > LARGEST_BYTES:
+        raise AtmgridError(
+            f"The cube would take {size / 2**30:.0f} GiB, above the limit of {LARGEST_BYTES // 2**30}: its "
+            f"models span {sizes['mh']} metallicities, {sizes['teff']} temperatures and {sizes['logg']} "
+            f"gravities, in {sizes['band']} bands. Use models that lie on a grid, or build it in parts."
+        )
+    return {
+        name: np.full(shape, "", dtype=object) if name.startswith("source") else np.full(shape, np.nan)
+        for name, shape in shapes.items()
+    }
+
+
+def _fill(arrays: dict[str, np.ndarray], index: tuple[int, ...], node: Node, angles: np.ndarray) -> None:
+    mu, intensity = node.table.mu, node.table.intensity
+    arrays["intensity"][index] = resample(mu, intensity, angles)
+    arrays["native_mu"][index][: len(mu)] = mu
+    arrays["native_intensity"][index][: len(mu)] = intensity
+    arrays["source_file"][index] = PurePath(node.source).name
+    arrays["source_hash"][index] = node.source_hash
+    for name in ("disc_intensity", "mu_cut", "lost_light", "mu_edge"):
+        arrays[name][index] = getattr(node.limb, name)
+
+
+def _described(arrays: dict[str, np.ndarray], schema: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: (dims, arrays[name], {"units": units, "long_name": long_name})
+        for name, (dims, units, long_name) in schema.items()
+    }
+
+
+def _provenance(nodes: Sequence[Node], skipped: Sequence[Problem]) -> dict[str, Any]:
+    geometries = {node.limb.geometry for node in nodes if node.limb}
+    geometry = geometries.pop() if len(geometries) == 1 else "mixed"
+    origin = "; ".join(sorted({node.table.origin for node in nodes if node.table.origin}))
+    idealised = any(node.table.idealised for node in nodes)
+    kind = "spherical and plane-parallel" if geometry == "mixed" else geometry
+    title = f"Band intensities of {'idealised ' if idealised else ''}{kind} models"
+    holes = [
+        {"source": name, "reason": problem.reason.replace(problem.source, name)}
+        for problem in skipped
+        for name in [PurePath(problem.source).name]
+    ]
+    return {
+        "title": f"{title} ({origin})" if origin else title,
+        "format_version": FORMAT_VERSION,
+        "atmgrid_version": __version__,
+        "geometry": geometry,
+        "origin": origin,
+        "idealised": int(idealised),
+        "skipped": json.dumps(holes),
+    }

@@ -1,0 +1,34 @@
+"""Publishing a cube: it is written beside its target, read back, verified, then renamed."""
+
+import os
+from pathlib import Path
+
+import xarray as xr
+
+from ..errors import AtmgridError
+from . import store
+from .swap import replacing_folder
+from .verification import check_contents
+
+
+def write_cube(cube: xr.Dataset, path: str | os.PathLike[str]) -> None:
+    """Write `cube` as a zarr store. Whatever goes wrong, an earlier cube at `path` stays whole."""
+    try:
+        check_target(path)
+        with replacing_folder(Path(path).resolve()) as scratch:
+            store.save(cube, scratch)
+            check_contents(store.load(scratch), path)
+    except OSError as error:
+        raise AtmgridError(
+            f"Cannot write {path}: {error.strerror or error}. Check the folder's space and permissions; "
+            "an earlier cube of that name is unchanged."
+        ) from error
+
+
+def check_target(path: str | os.PathLike[str]) -> None:
+    """Refuse to replace anything but a cube or an empty folder."""
+    target = Path(path)
+    if target.exists() and not (target.is_dir() and (store.is_cube(target) or not any(target.iterdir()))):
+        raise AtmgridError(
+            f"{path} exists and is not a cube, so it will not be replaced. Choose another name."
+        )
