@@ -89,7 +89,7 @@ class Band:
         return float(weights @ nodes / self.width)
 
     def quadrature(self, wavelength: ArrayLike) -> Array:
-        """Weights q such that ``f @ q`` is ∫ f W dλ, exactly, for f linear between the ascending `wavelength`."""
+        """Weights q for which ``f @ q`` is exactly ∫ f W dλ, if f is linear between ascending points."""
         grid = np.asarray(wavelength, dtype=float)
         self.require_within(grid[0], grid[-1])
         start, end, at_start, at_end = self._pieces(grid)
@@ -99,7 +99,7 @@ class Band:
         a, b = (start - grid[cell]) / step, (end - grid[cell]) / step
         whole = (end - start) * (at_start + at_end) / 2
         upper = (end - start) * (at_start * (2 * a + b) + at_end * (a + 2 * b)) / 6
-        return np.bincount(cell, whole - upper, grid.size) + np.bincount(cell + 1, upper, grid.size)
+        return np.asarray(np.bincount(np.r_[cell, cell + 1], np.r_[whole - upper, upper], grid.size), float)
 
     def require_within(self, low: float, high: float) -> None:
         """Refuse a spectrum from `low` to `high` Å that does not hold the whole band."""

@@ -19,7 +19,7 @@ _UNCERTAINTY = r"err|sigma|unc|^e_"
 _NOT_WAVELENGTH = r"freq|number|hz|^nu$|^k?ev$|cm-1|cm\^-1|1/cm"
 # "wavelength in nm", "lambda (A)", "WAVELENGTH_UNIT AA", "unit: micron"; never "mean wavelength 550 nm".
 _UNIT_STATEMENT = re.compile(
-    rf"""(?<![^\W_])(?:wavelengths?|wave|lambda|wl|λ|units?)(?:[\W_]+(?:units?|is|are|in|of|given))*"""
+    r"""(?<![^\W_])(?:wavelengths?|wave|lambda|wl|λ|units?)(?:[\W_]+(?:units?|is|are|in|of|given))*"""
     r"""([^\w.,;]+|_)([^\W\d_]+)(?!\w)"""
 )
 _RESPONSE_STATEMENT = re.compile(

@@ -38,11 +38,7 @@ def load_band(
         return band if name is None else replace(band, name=name)
     path = Path(name_or_path)
     if not path.suffix and len(path.parts) < 2 and not path.is_file():
-        hint = (
-            " Case matters: u, r and i are other systems' bands."
-            if path.name.upper() in DEFAULT_BANDS
-            else ""
-        )
+        hint = " Letter case matters: r is not R." if path.name.upper() in DEFAULT_BANDS else ""
         raise AtmgridError(
             f"Unknown band {str(name_or_path)!r}. Use {' '.join(DEFAULT_BANDS)} or a filter file's path.{hint}"
         )

@@ -113,7 +113,7 @@ def _lines(body: bytes, shifted: bool, expected: int) -> list[bytes]:
         lines = [line for line in lines if line.strip()] if len(lines) > expected - slack + 1 else lines
         if not expected - slack <= len(lines) <= expected or not lines:
             raise AtmgridError(
-                f"has {len(lines)} of its {expected} rows, so the file is truncated or damaged. Fetch it again."
+                f"has {len(lines)} of its {expected} rows, so is truncated or damaged. Fetch it again."
             )
     return lines
 

@@ -134,7 +134,7 @@ class _Builder:
 
 
 def _scalar(node: Node) -> Any:
-    text = node.value
+    text: str = node.value
     if node.tag == f"{_TAG}str" or (getattr(node, "style", None) and node.tag == _UNTAGGED):
         return text
     if text.lower() in _WORDS:
