@@ -1,5 +1,104 @@
-"""The commands that make and check cubes."""
+"""The commands that make and check cubes. Each imports what it needs when it runs, so that --help is quick."""
+
+import shlex
+from pathlib import Path
+from typing import Any
 
 import click
 
-COMMANDS: list[click.Command] = []
+from .steps import GEOMETRY, PATH, step
+
+
+@click.command()
+@click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="CUBE.zarr", type=PATH, required=True, help="The cube to write.")
+@click.option(
+    "--band",
+    "bands",
+    metavar="NAME|FILE",
+    multiple=True,
+    help="A Bessell band or a filter file; may be repeated.  [default: U B V R I J H K]",
+)
+@click.option(
+    "--response",
+    type=click.Choice(["energy", "photon"], case_sensitive=False),
+    help="What the filter files hold, where they do not say.",
+)
+@click.option("--unit", metavar="angstrom|nm|um", help="Their wavelengths' unit, where they do not say.")
+@click.option(
+    "--table-band",
+    "table_bands",
+    metavar="NAME|FILE",
+    multiple=True,
+    help="The band of each column of an ELC table, in order, if they are not the Bessell bands.",
+)
+@click.option("--geometry", type=GEOMETRY, help="In place of what the files say or their profiles show.")
+@click.option("--skip-bad", is_flag=True, help="Leave bad models as holes, instead of stopping.")
+@click.option(
+    "--workers", metavar="N", type=click.IntRange(min=1), help="Local threads.  [default: the cores, up to 8]"
+)
+@click.option("--scheduler", metavar="ADDRESS", help="A dask.distributed scheduler to send the files to.")
+@click.option(
+    "--cache",
+    metavar="DIR",
+    type=PATH,
+    help="Where results are kept for later builds.  [default: .atmgrid-cache, beside the cube]",
+)
+def build(inputs: tuple[str, ...], output: Path, **options: Any) -> None:
+    """Integrate spectra into a cube.
+
+    Each INPUT is a file, a folder or a glob pattern; a file's format is told from its content. Only
+    what is new since an earlier build is integrated, and a failed build leaves an earlier cube whole.
+    """
+    from ..factory import build
+
+    cube = build(inputs, output, progress=True, **options)
+    click.echo(f"Wrote {output}: {cube.title}, in {' '.join(cube.band.values)}")
+
+
+@click.command()
+@click.argument("cube", type=PATH)
+def info(cube: Path) -> None:
+    """Show a cube's origin, axes, bands and holes."""
+    from ..cube import describe_cube, open_cube
+
+    click.echo(describe_cube(open_cube(cube)))
+
+
+@click.command()
+@click.argument("cube", type=PATH)
+def verify(cube: Path) -> None:
+    """Check a cube, and measure how well it interpolates.
+
+    Every file is compared with its checksum, and the diagnostics are recomputed from the profiles.
+    Then each model in turn is left out, and predicted from the others.
+    """
+    from ..console import progress
+    from ..cube import verify
+
+    dataset = verify(cube)
+    checksums = "checksums, " if cube.is_dir() else ""
+    click.echo(f"{cube} is sound: {checksums}axes and diagnostics agree. {dataset.attrs.get('title', '')}.")
+    with progress("Leaving models out", None, show=click.get_text_stream("stderr").isatty()):
+        from ..interpolation import loo
+
+        report = loo.report(dataset)
+    click.echo(report)
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=PATH)
+def init(folder: Path) -> None:
+    """Copy the Snakemake workflow and its configs into DIR.
+
+    Files that are already there are left as they are.
+    """
+    from ..pipeline.template import copy_workflow
+
+    written, kept = copy_workflow(folder)
+    for path in kept:
+        click.echo(f"Kept {path}, which differs from this release's.", err=True)
+    click.echo(f"Wrote {len(written)} files. Next: cd {shlex.quote(str(folder))} && snakemake -c2")
+
+
+COMMANDS: list[click.Command] = [build, info, verify, init, step]

@@ -29,7 +29,7 @@ def assemble(
     geometry: str | None = None,
     skipped: Sequence[Problem] = (),
 ) -> xr.Dataset:
-    """A cube of the given models, each of which holds `bands` in that order. Nodes without a model are NaN."""
+    """A cube of models that each hold `bands`, in that order. Nodes without a model are NaN."""
     nodes = [model if isinstance(model, Node) else Node(model) for model in models]
     nodes = [node if node.limb and not geometry else diagnose(node, geometry) for node in nodes]
     placed = _one_for_each_place(nodes, tuple(band.name for band in bands))
@@ -58,12 +58,15 @@ def _one_for_each_place(nodes: Sequence[Node], bands: tuple[str, ...]) -> dict[P
     for node in nodes:
         table = node.table
         if tuple(table.bands) != bands:
-            raise AtmgridError(f"{node.source or 'A model'} holds the bands {table.bands}, not {bands}.")
+            raise AtmgridError(
+                f"{node.source or 'A model'} is in the bands {' '.join(table.bands)}, and the cube in "
+                f"{' '.join(bands)}. Ask for bands that all the inputs share."
+            )
         # Rounding joins single- and double-precision spellings of one value; adding zero turns -0.0 into 0.0.
         mh, teff, logg = (round(float(getattr(table, name)), 5) + 0.0 for name in NODE)
         found[mh, teff, logg].append(node)
     clashes = [
-        f"\n  {describe(rivals[0].table)}: {' and '.join(node.source or 'an unnamed model' for node in rivals)}"
+        f"\n  {describe(rivals[0].table)}: {' and '.join(node.source or 'a model' for node in rivals)}"
         for rivals in found.values()
         if len(rivals) > 1
     ]
@@ -114,11 +117,7 @@ def _provenance(nodes: Sequence[Node], skipped: Sequence[Problem]) -> dict[str, 
     idealised = any(node.table.idealised for node in nodes)
     kind = "spherical and plane-parallel" if geometry == "mixed" else geometry
     title = f"Band intensities of {'idealised ' if idealised else ''}{kind} models"
-    holes = [
-        {"source": name, "reason": problem.reason.replace(problem.source, name)}
-        for problem in skipped
-        for name in [PurePath(problem.source).name]
-    ]
+    holes = [{"source": PurePath(problem.source).name, "reason": problem.reason} for problem in skipped]
     return {
         "title": f"{title} ({origin})" if origin else title,
         "format_version": FORMAT_VERSION,

@@ -1,0 +1,34 @@
+"""Model-atmosphere spectra in; verified intensity cubes, their reports and light curves out.
+
+snakemake -c2                                       the offline default, config/config.yaml
+snakemake -c2 --configfile config/kurucz.yaml       the grids of a preset, or of your own file
+"""
+
+from snakemake.utils import min_version
+
+min_version("9.0")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/ingest.smk"
+include: "workflow/rules/download.smk"
+include: "workflow/rules/integrate.smk"
+include: "workflow/rules/diagnose.smk"
+include: "workflow/rules/assemble.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/synth.smk"
+include: "workflow/rules/paper.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        [finished_cube(name) for name in CHOSEN],
+        [f"results/reports/{name}/report.html" for name in CHOSEN],
+        CURVES,
+
+
+rule cubes:
+    """The cubes alone."""
+    input:
+        [finished_cube(name) for name in CHOSEN],

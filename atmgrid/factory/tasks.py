@@ -1,0 +1,80 @@
+"""The unit of work: one source in, its models' band intensities out. A bad source is a result, not an error."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..bands import Band
+from ..checks import check_table
+from ..checksums import content_hash
+from ..columns import own_bands, select_columns
+from ..errors import AtmgridError
+from ..model import Model, Spectrum, describe
+from ..node import Node, Problem
+from ..readers import read_models, read_source
+from .cache import Shelf
+from .integration import integrate
+from .recipe import Recipe
+from .results import Result
+
+
+def process_file(path: Path, source: str, *, recipe: Recipe, cache: Path | None) -> Result:
+    """Read a file once, for its hash and for whichever bands the cache lacks. `source` is the user's name for it."""
+    if not path.exists():  # no reason for a hole: nothing is known to be wrong with the model
+        raise AtmgridError(f"{source} has vanished, or a worker cannot see it. Workers must share its disk.")
+    try:
+        data = read_source(path)
+    except AtmgridError as error:
+        return Result(problems=(_problem(error, source, path),))
+    bands, shelf = recipe.spectrum_bands, Shelf(cache, content_hash(data))
+    missing = shelf.missing(bands)
+    if missing:
+        result = _process(read_models(source, data), source, shelf.digest, recipe, missing)
+        if result.problems and missing != bands:  # the good models no longer line up with the kept ones
+            return _process(read_models(source, data), source, shelf.digest, recipe, bands)
+        if result.problems or not result.new_bands:
+            return result
+        shelf.add(missing, result)
+    return replace(shelf.take(bands, source), new_bands=len(missing))
+
+
+def process_spectrum(spectrum: Spectrum, recipe: Recipe) -> Result:
+    """Integrate a spectrum that is held in memory."""
+    parts = (spectrum.mu, spectrum.wavelength, spectrum.intensity, spectrum.scale)
+    digest = content_hash("".join(content_hash(np.ascontiguousarray(part, "<f8")) for part in parts).encode())
+    source = f"Spectrum({describe(spectrum).replace('[M/H]', 'mh')})"
+    return _process([spectrum], source, digest, recipe, recipe.spectrum_bands)
+
+
+def _process(
+    models: Iterable[Model], source: str, digest: str, recipe: Recipe, bands: tuple[Band, ...]
+) -> Result:
+    nodes, problems, notes, new_bands = [], [], [], 0
+    try:
+        for model in models:
+            try:
+                if isinstance(model, Spectrum):
+                    node, warnings = integrate(model, bands, source)
+                    new_bands = len(bands)
+                else:
+                    wanted = recipe.bands or own_bands(model.bands, source)
+                    node = Node(select_columns(model, wanted, recipe.table_bands, source), source)
+                    warnings = check_table(node.table, wanted, source)
+            except AtmgridError as error:
+                problems.append(_problem(error, source))
+            else:
+                nodes.append(replace(node, source_hash=digest))
+                notes += warnings
+    except AtmgridError as error:
+        read = len(nodes) + len(problems)
+        rest = f" Nothing was read past model {read}." if read else ""
+        problems.append(Problem(source, _problem(error, source).reason + rest))
+    if not nodes and not problems:
+        problems.append(Problem(source, "holds no models."))
+    return Result(tuple(nodes), tuple(dict.fromkeys(problems)), tuple(dict.fromkeys(notes)), new_bands)
+
+
+def _problem(error: AtmgridError, source: str, path: Path | None = None) -> Problem:
+    return Problem(source, str(error).removeprefix(f"{path or source}: "))

@@ -1,0 +1,1 @@
+"""The Python side of the Snakemake workflow, which keeps its rule files thin."""

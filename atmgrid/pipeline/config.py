@@ -1,0 +1,142 @@
+"""Reading the workflow's config files, merging them, and checking the result against the schema."""
+
+import copy
+import difflib
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import jsonschema
+import yaml
+
+from ..download import parse_block
+from ..errors import AtmgridError
+from ..text import read_yaml
+
+SOURCES = ("inputs", "sample", "idealised", "download")
+
+Schema = dict[str, Any]
+
+
+def load_config(
+    home: Path, files: Sequence[Path] = (), overrides: Mapping[str, Any] | None = None
+) -> tuple[dict[str, Any], list[str]]:
+    """The whole config, and the grids to build: those that `files` or `overrides` mention, or else all.
+
+    Both are laid over config/config.yaml, from the working folder or else from the Snakefile's, `home`.
+    Snakemake has parsed `files` already, but less tolerantly, and without noticing a repeated key.
+    """
+    schema = _read_schema(home / "workflow" / "schemas" / "config.schema.yaml")
+    keys = set(_keys(schema))
+    base = Path("config", "config.yaml")
+    base = base if base.exists() else home / base
+    config = read_yaml(base, keys=keys) if base.exists() else {}
+    chosen: dict[str, None] = {}
+    for layer in [*(read_yaml(file, keys=keys) for file in files), copy.deepcopy(dict(overrides or {}))]:
+        if isinstance(grids := layer.get("grids"), dict):
+            chosen |= dict.fromkeys(grids)
+            _drop_replaced_sources(config.get("grids"), grids)
+        config = _merged(config, layer)
+
+    config = _completed(config, schema)
+    errors = sorted(jsonschema.Draft202012Validator(schema).iter_errors(config), key=lambda e: e.json_path)
+    faults = [_explained(error) for error in errors] or list(_conflicts(config["grids"]))
+    if faults:
+        names = ", ".join(dict.fromkeys(map(_shown, [base, *files])))
+        raise AtmgridError(f"The config ({names}) is not valid:\n  " + "\n  ".join(dict.fromkeys(faults)))
+    for grid in config["grids"].values():
+        if "bands" in config and "table_bands" not in grid:
+            grid.setdefault("bands", config["bands"])
+    return config, list(chosen or config["grids"])
+
+
+def _shown(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def _read_schema(path: Path) -> Schema:
+    """The schema with each $ref replaced by what it refers to."""
+    root = yaml.safe_load(path.read_bytes())
+
+    def inlined(part: Any) -> Any:
+        if not isinstance(part, dict):
+            return part
+        own = {key: inlined(value) for key, value in part.items() if key not in ("$ref", "$defs")}
+        if reference := part.get("$ref"):
+            file, _, name = reference.partition("#/$defs/")
+            return (_read_schema(path.parent / file) if file else inlined(root["$defs"][name])) | own
+        return own
+
+    return inlined(root)
+
+
+def _keys(schema: Schema) -> Iterator[str]:
+    yield from schema.get("properties", ())
+    for part in schema.values():
+        if isinstance(part, dict):
+            yield from _keys(part)
+
+
+def _drop_replaced_sources(earlier: Any, grids: dict[str, Any]) -> None:
+    """Let a later file say, for instance, that `phoenix` is a download and no longer the sample."""
+    for name, grid in grids.items():
+        old = earlier.get(name) if isinstance(earlier, dict) else None
+        if isinstance(old, dict) and isinstance(grid, dict) and grid.keys() & SOURCES:
+            for key in SOURCES - grid.keys():
+                old.pop(key, None)
+
+
+def _merged(base: Any, layer: Any) -> Any:
+    if isinstance(base, dict) and layer is None:
+        return base
+    if not (isinstance(base, dict) and isinstance(layer, dict)):
+        return layer
+    return base | {key: _merged(base.get(key), value) for key, value in layer.items()}
+
+
+def _completed(value: Any, schema: Schema) -> Any:
+    """`value` with its defaults, a lone item as a list of one, and choices in the schema's own spelling."""
+    if schema.get("type") == "array" and value is not None:
+        return [_completed(item, schema["items"]) for item in (value if isinstance(value, list) else [value])]
+    if schema.get("type") == "integer" and isinstance(value, float) and value.is_integer():
+        return int(value)
+    if isinstance(value, str):
+        return next(
+            (word for word in schema.get("enum", ()) if word == value.lower().replace("_", "-")), value
+        )
+    if value is None and schema.get("type") == "object":
+        value = {}
+    if not isinstance(value, dict):
+        return value
+    known = schema.get("properties", {})
+    defaults = {key: part["default"] for key, part in known.items() if "default" in part}
+    other = schema.get("additionalProperties") or {}
+    return {key: _completed(item, known.get(key, other)) for key, item in (defaults | value).items()}
+
+
+def _explained(error: jsonschema.ValidationError) -> str:
+    where = ".".join(map(str, error.absolute_path)) or "top level"
+    schema: Any = error.schema
+    if error.validator == "additionalProperties":
+        known = list(schema["properties"])
+        key = next(str(key) for key in error.instance if key not in known)
+        close = difflib.get_close_matches(key, known, n=1)
+        advice = f"Did you mean {close[0]}?" if close else f"The keys here are {', '.join(known)}."
+        return f"{where}: unknown key {key!r}. {advice}"
+    if error.validator == "oneOf":
+        return f"{where}: {schema['description']}"
+    if error.validator == "pattern":
+        return f"{where}: {error.instance!r} cannot be used. {schema['description']}"
+    return f"{where}: {error.message[:200]}."
+
+
+def _conflicts(grids: dict[str, Any]) -> Iterator[str]:
+    """What the schema cannot express."""
+    for name, grid in grids.items():
+        if "download" in grid:
+            try:
+                parse_block(grid["download"])
+            except AtmgridError as error:
+                yield f"grids.{name}: {error}"
+        elif grid["drop_raw"]:
+            yield f"grids.{name}: drop_raw needs a download; files of your own are never deleted."

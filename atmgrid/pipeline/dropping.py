@@ -1,0 +1,37 @@
+"""Deleting a raw file once it is integrated. A marker with its hash stays in its place, and leads to its results."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..bands import Band
+from ..factory.cache import Shelf
+from ..factory.results import Result
+from ..files import replacing
+from .layout import CACHE
+
+
+def drop(file: Path, result: Result) -> None:
+    """Delete `file` if all of it is safely in the cache. A bad file stays, for the user to look at."""
+    if result.problems or any(node.broadband is None for node in result.nodes):
+        return
+    digest = result.nodes[0].source_hash
+    Shelf(CACHE, digest).flush()
+    with replacing(_marker(file)) as scratch:
+        scratch.write_text(digest)
+    file.unlink()
+
+
+def was_dropped(file: Path) -> bool:
+    return not file.exists() and _marker(file).exists()
+
+
+def kept_result(file: Path, bands: Sequence[Band]) -> Result | None:
+    """A dropped file's models, if the cache holds them in all these bands."""
+    if not was_dropped(file):
+        return None
+    shelf = Shelf(CACHE, _marker(file).read_text(errors="replace").strip())
+    return None if shelf.missing(bands) else shelf.take(bands, str(file))
+
+
+def _marker(file: Path) -> Path:
+    return file.with_name(f"{file.name}.dropped")

@@ -1,0 +1,94 @@
+"""Cutting a grid into batches, and telling each job what to do. This runs as Snakemake builds its graph."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from ..bands import Band, load_band
+from ..checksums import content_hash
+from ..download import file_names
+from ..factory import integration
+from ..factory.recipe import Recipe, make_recipe
+from ..factory.sources import find_files
+from .layout import idealised_folder, raw_folder
+
+SAMPLES = Path(__file__).resolve().parents[1] / "data" / "samples"
+
+
+def read_recipe(grid: Mapping[str, Any]) -> Recipe:
+    """The bands that a grid's config asks for."""
+    return make_recipe(*([_band(entry) for entry in grid.get(key) or ()] for key in ("bands", "table_bands")))
+
+
+def _band(entry: str | dict[str, str]) -> str | Band:
+    if isinstance(entry, str):
+        return entry
+    options = dict(entry)
+    return load_band(options.pop("file"), **options)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """One grid of the config."""
+
+    name: str
+    grid: Mapping[str, Any]
+
+    @cached_property
+    def recipe(self) -> Recipe:
+        return read_recipe(self.grid)
+
+    @cached_property
+    def batches(self) -> dict[str, list[str]]:
+        """Each batch's paths, or for a download its names on the server."""
+        if "download" in self.grid:
+            files = file_names(self.grid["download"])
+        elif "idealised" in self.grid:
+            files = [str(idealised_folder(self.name))]
+        else:
+            files = [
+                str(file) for file in find_files(self.grid.get("inputs") or [SAMPLES / self.grid["sample"]])
+            ]
+        step = self.grid["batch_size"]
+        return {f"{k // step:03d}": files[k : k + step] for k in range(0, len(files), step)}
+
+    @property
+    def size(self) -> int:
+        """The number of files."""
+        return sum(map(len, self.batches.values()))
+
+    def inputs(self, batch: str) -> list[str]:
+        """What Snakemake should watch or make first. It would take braces for wildcards; the stamp covers those."""
+        files = [] if "download" in self.grid else self.batches[batch]
+        return [file for file in files if not {"{", "}"} & set(file)]
+
+    def order(self, batch: str) -> str:
+        """All that the ingest job needs to know, as JSON."""
+        folder = str(raw_folder(self.name)) if "download" in self.grid else None
+        settings = {key: self.grid.get(key) for key in ("bands", "table_bands", "drop_raw")}
+        return json.dumps(settings | {"download_folder": folder, "files": self.batches[batch]})
+
+    def stamp(self, batch: str) -> str:
+        """A hash that changes whenever a batch's results might."""
+        facts: list[Any] = [integration.ALGORITHM_VERSION]
+        facts += [(band.digest, band.response) for band in self.recipe.bands + self.recipe.table_bands]
+        if "download" in self.grid:  # these rerun the download, which needs a fresh list of what is wanted
+            facts += [self.grid["download"]["base_url"], self.grid["skip_bad"]]
+        elif "idealised" not in self.grid:
+            states = (Path(file).stat() for file in self.batches[batch])
+            facts += [(state.st_size, state.st_mtime_ns, state.st_ctime_ns) for state in states]
+        return content_hash(json.dumps(facts).encode())
+
+    def idealised_options(self) -> list[str]:
+        return [
+            f"--{key}={item}"
+            for key, value in sorted(self.grid["idealised"].items())
+            for item in (value if isinstance(value, list) else [value])
+        ]
+
+    def diagnose_options(self) -> list[str]:
+        geometry = [f"--geometry={self.grid['geometry']}"] if "geometry" in self.grid else []
+        return [f"--grid={self.name}", *geometry, *["--skip-bad"] * self.grid["skip_bad"]]

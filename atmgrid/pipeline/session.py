@@ -1,0 +1,59 @@
+"""What the workflow does once for each run, before any job."""
+
+import os
+import sysconfig
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from ..checksums import is_intact
+from ..errors import AtmgridError
+from .dropping import kept_result, was_dropped
+from .layout import cube_path, finished_cube, raw_folder
+from .planning import Plan
+
+
+def put_commands_on_path() -> None:
+    """Let jobs find the commands of this very installation, even if its environment is not active."""
+    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
+
+
+@cache
+def claim_folder() -> BaseFileLock:
+    """Keep other runs out of the working folder for as long as this process lives."""
+    lock = FileLock(Path(".snakemake", "atmgrid.lock").absolute(), blocking=False)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise AtmgridError("The workflow is already running in this folder. Wait for it to finish.") from None
+    return lock
+
+
+def notices(plans: Iterable[Plan]) -> Iterator[str]:
+    """Say which dropped files are needed again. A missing input or a bad filter is also raised here, early."""
+    for plan in plans:
+        try:
+            bands, batches = plan.recipe.spectrum_bands, plan.batches
+        except AtmgridError as error:
+            raise AtmgridError(f"Grid {plan.name}: {error}") from None
+        needed = 0
+        for names in batches.values() if "download" in plan.grid else ():
+            dropped = [file for name in names if was_dropped(file := raw_folder(plan.name) / name)]
+            if dropped and not kept_result(dropped[0], bands):  # one file speaks for its batch
+                needed += len(dropped)
+        if needed:
+            yield (
+                f"Grid {plan.name}: {needed} raw file(s) were dropped, and the cache does not hold all these bands "
+                "for them. They will be downloaded again."
+            )
+
+
+def forget_damaged_cubes(grids: Iterable[str]) -> Iterator[str]:
+    """Remove the summary of any cube that has been deleted or damaged, so that Snakemake assembles it again."""
+    for grid in grids:
+        summary = Path(finished_cube(grid))
+        if summary.exists() and not is_intact(Path(cube_path(grid))):
+            summary.unlink(missing_ok=True)
+            yield f"{cube_path(grid)} is missing or damaged, so it is due to be assembled again."

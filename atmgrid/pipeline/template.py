@@ -1,0 +1,37 @@
+"""Copying the workflow into a folder of the user's."""
+
+from pathlib import Path
+
+from ..errors import AtmgridError
+from ..files import replacing
+
+PARTS = ("Snakefile", "workflow", "config", "profiles")
+
+
+def copy_workflow(folder: Path) -> tuple[list[Path], list[Path]]:
+    """Write the files that `folder` lacks. Returns those, and the files kept although they differ from ours."""
+    home = _home()
+    if folder.exists() and not folder.is_dir():
+        raise AtmgridError(f"{folder} is a file. Give a folder, new or not.")
+    written, kept = [], []
+    for source in sorted(file for part in PARTS for file in (home / part, *(home / part).rglob("*"))):
+        name = source.relative_to(home)
+        if source.is_dir() or any(step.startswith((".", "__pycache__")) for step in name.parts):
+            continue
+        target, content = folder / name, source.read_bytes()
+        if not (target.exists() or target.is_symlink()):
+            with replacing(target) as scratch:
+                scratch.write_bytes(content)
+            written.append(target)
+        elif not target.is_file() or target.read_bytes() != content:
+            kept.append(target)
+    return written, kept
+
+
+def _home() -> Path:
+    """A wheel holds the workflow inside the package, and a source checkout beside it."""
+    package = Path(__file__).resolve().parents[1]
+    for home in (package / "template", package.parent):
+        if all((home / part).exists() for part in PARTS):
+            return home
+    raise AtmgridError("This installation of atmgrid lacks its workflow. Install it again.")
