@@ -1,0 +1,154 @@
+"""A star's light, integrated along rays from its centre to its limb."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import Floats, Ints, kernel
+from ..constants import LIGHT_SPEED_KMS
+from ..geometry import edges, silhouette
+from ..geometry.disc import DiscShape
+from ..geometry.edges import Curve, Spans
+from ..geometry.quadrature import gauss, sweep
+from ..radiation.emitters import Emitter
+from .photosphere import Photosphere
+from .placed import STAR_BIT, Placed
+
+DISC_TAG, NECK_MARK = 4, 7919
+SLIVER = 1e-5  # a star of which less than this share shows counts as hidden
+
+
+class Doppler(NamedTuple):
+    centre: Floats  # the velocity of the star's centre at each phase, km/s
+    shear: float  # km/s for a unit of X: the sky coordinate alone sets the velocity of rotation
+    beaming: Callable[[Floats], Floats] | None  # from ln T to the beaming factor [point, band]
+
+
+class StarBody:
+    """`disc` surrounds this star if `at_core`, and otherwise its companion."""
+
+    def __init__(
+        self,
+        photosphere: Photosphere,
+        emitter: Emitter,
+        doppler: Doppler,
+        other: Placed | None,
+        disc: DiscShape | None,
+        at_core: bool,
+        markings: list[Curve],
+    ) -> None:
+        self.photosphere, self.placed, self.emitter, self.doppler = (
+            photosphere,
+            photosphere.placed,
+            emitter,
+            doppler,
+        )
+        self._other, self._disc, self._at_core, self._markings = other, disc, at_core, markings
+
+    @cached_property
+    def _edges(self) -> edges.Edges:
+        placed, reach = self.placed, self.placed.lobes["reach"]
+        curves = self._markings + self.photosphere.spots.outlines(placed)
+        if other := self._other:
+            curves.append(
+                other.outline(placed.passes_behind(reach, other.lobes["reach"]), from_companion=True)
+            )
+        if disc := self._disc:
+            if self._at_core:
+                phase, centre = np.arange(len(reach)), np.zeros((len(reach), 1, 2))
+                curves.append(placed.drawn(placed.parallel(np.arctan(disc.slope)), DISC_TAG + 1))
+            else:
+                phase = placed.passes_behind(reach, disc.outer * np.hypot(1.0, disc.slope))
+                centre = placed.companion[phase, None, :2]
+            for kind, points in disc.outlines(placed.resolution.arcs):
+                curves.append(Curve(phase, centre + points, DISC_TAG + kind))
+        return edges.gather(curves, len(reach))
+
+    def visible(self, phase: Ints, lines: Floats) -> tuple[Spans, Ints]:
+        """The spans that nothing hides, and the signatures, of lines that lie within the limb."""
+        pieces = edges.cut(self._edges, phase, lines)
+        hidden = (pieces.inside & STAR_BIT) > 0
+        if self._disc:
+            when, (X0, Y0, X1, Y1) = phase[pieces.line], lines[pieces.line].T
+            middle = 0.5 * (pieces.low + pieces.high)
+            X, Y = X0 + middle * (X1 - X0), Y0 + middle * (Y1 - Y0)
+            if self._at_core:
+                hidden |= self._disc.blocks(X, Y, silhouette.behind(self.placed.lobes, when, X, Y)[0][2])
+            else:
+                X0, Y0, Z0 = self.placed.companion[when].T
+                hidden |= (Z0 > 0.0) & self._disc.blocks(X - X0, Y - Y0, np.full(len(X), -4.0))
+        return edges.merge(pieces, hidden, len(lines))
+
+    def _rays(self, phase: Ints, angle: Floats) -> tuple[Floats, Spans, Ints]:
+        limb = silhouette.limb(self.placed.lobes, phase, angle)
+        lines = np.zeros((len(phase), 4))
+        lines[:, 2:] = limb[:, :2]
+        spans, signature = self.visible(phase, lines)
+        if self.placed.contact:  # the outline has a corner where it reaches the neck
+            x = self.placed.to_body(phase, *limb.T)[0]
+            signature += NECK_MARK * (x > self.placed.lobes["neck"][0] - 1e-9)
+        return limb, spans, signature
+
+    def intensity(self, phase: Ints, points: Floats, *, for_quadrature: bool = False) -> Floats:
+        """[point, band] toward the observer, at the rows X, Y, Z, μ, |∇Ω| that `silhouette.lift` gives."""
+        X, Y, Z, mu, gravity = points
+        log_teff, logg = self.photosphere.bare(phase, gravity)
+        if self.photosphere.patterned:
+            log_teff = self.photosphere.finished(phase, log_teff, *self.placed.to_body(phase, X, Y, Z))
+        intensity = (self.emitter.for_quadrature if for_quadrature else self.emitter.intensity)(
+            log_teff, logg, mu
+        )
+        if self.doppler.beaming:
+            receding = (self.doppler.centre[phase] + self.doppler.shear * X) / LIGHT_SPEED_KMS
+            intensity *= 1.0 - self.doppler.beaming(log_teff) * receding[:, None]
+        return intensity
+
+    def light(self) -> tuple[Floats, Floats]:
+        """Σ I μ dA as [phase, band], and the first band's mean velocity of rotation (NaN if hidden)."""
+        placed, lobes = self.placed, self.placed.lobes
+        heated = self.photosphere.heating is not None
+        nose_angle = np.arctan2(lobes["ay"], lobes["ax"])
+        seeds = np.array(self.photosphere.spots.position_angles(placed)).reshape(-1, len(lobes)).T
+        phase, angle, weight = sweep(
+            lambda phase, angle: self._rays(phase, angle)[2],
+            nose_angle,
+            2.0 * np.pi,
+            np.flatnonzero(self._edges.active | placed.contact),
+            seeds,
+            placed.resolution.rays(placed.pointed, heated),
+        )
+        limb, spans, _ = self._rays(phase, angle)
+        radius2 = limb[:, 0] ** 2 + limb[:, 1] ** 2
+        if placed.pointed and not placed.contact:
+            # Gravity and μ are singular at a sharp nose, so rays that pass near it are broken there.
+            near = (lobes["az"][phase] > 0.0) & (np.cos(angle - nose_angle[phase]) > -2.0)
+            nose = (lobes["nose"] * np.hypot(lobes["ax"], lobes["ay"]))[phase] / np.sqrt(radius2)
+            spans = spans.split(np.where(near & (nose < 0.9999), nose, 0.0))
+
+        # μ is nearly linear in s = √(1 − ρ/ρ_limb), right up to the limb.
+        density = placed.resolution.along_ray(placed.pointed, heated, self.emitter.sharp_limb)
+        span, s, step = gauss(np.sqrt(1.0 - spans.high), np.sqrt(1.0 - spans.low), density)
+        ray, fraction = spans.line[span], 1.0 - s * s
+        points = silhouette.lift(lobes, phase, limb, ray, fraction)
+        area = (2.0 * weight * radius2)[ray] * step * s * fraction
+        when = phase[ray]
+        intensity = self.intensity(when, points, for_quadrature=True)
+        flux, (moment, shown) = total(len(lobes), when, area, intensity, points[0])
+        seen = (shown > SLIVER * np.pi * lobes["pole"] ** 2) & (flux[:, 0] > 0.0)
+        offset = np.divide(moment, flux[:, 0], out=np.full(len(lobes), np.nan), where=seen)
+        return np.maximum(flux, 0.0), self.doppler.shear * np.clip(offset, -lobes["reach"], lobes["reach"])
+
+
+@kernel
+def total(phases: int, phase: Ints, area: Floats, intensity: Floats, X: Floats) -> tuple[Floats, Floats]:
+    """For each phase, the flux in each band; and the first band's moment in X, and the area."""
+    flux, sums = np.zeros((phases, intensity.shape[1])), np.zeros((2, phases))
+    for n in range(len(phase)):
+        k = phase[n]
+        for band in range(intensity.shape[1]):
+            flux[k, band] += area[n] * intensity[n, band]
+        sums[0, k] += area[n] * intensity[n, 0] * X[n]
+        sums[1, k] += area[n]
+    return flux, sums

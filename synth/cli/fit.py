@@ -1,0 +1,5 @@
+"""The commands that fit and import systems."""
+
+import click
+
+COMMANDS: list[click.Command] = []

@@ -1,0 +1,181 @@
+"""The commands that compute one thing from a system file."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+import atmgrid
+import synth
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from ..compiled import Floats
+
+MOST_PHASES = 10_000_000
+
+FILE = click.Path(dir_okay=False, path_type=Path)
+system_file = click.argument("system_file", metavar="SYSTEM.yaml", type=FILE)
+output = click.option("-o", "--output", type=FILE, required=True, help="The file to write.")
+plot = click.option("--plot", type=FILE, help="Also draw it, to a .png, .pdf or .svg file.")
+phase = click.option("--phase", type=float, required=True, help="Orbital phase; star 2 is in front at 0.")
+band = click.option("--band", help="Default: the system's first band.")
+accuracy = click.option(
+    "--accuracy", type=float, help="Overrides the system's accuracy (0.25 to 8; default 1)."
+)
+
+
+def _load(path: Path, accuracy: float | None, *outputs: Path | None) -> "synth.System":
+    if any(target and target.resolve() == path.resolve() for target in outputs):
+        raise atmgrid.AtmgridError(f"{path} is the system file; write the result to another name.")
+    system = synth.load(path)
+    return system if accuracy is None else system.replace({"accuracy": accuracy})
+
+
+def _column(path: Path, name: str) -> "Floats":
+    """The named column of a table, or the first if the table has no header."""
+    import numpy as np
+
+    table = atmgrid.read_table(path)
+    values = table.column(name if table.names else 0)
+    if not np.isfinite(values).all():
+        line = table.lines[np.argmin(np.isfinite(values))]
+        raise atmgrid.AtmgridError(f"{path}: line {line} has no {name}. Fill it in or remove the line.")
+    return values
+
+
+def _phases(text: str) -> "Floats":
+    import numpy as np
+
+    try:
+        count = float(text)
+    except ValueError:
+        return _column(Path(text), "phase")
+    if not (count.is_integer() and 1 <= count <= MOST_PHASES):
+        raise atmgrid.AtmgridError(
+            f"--phases takes a file, or a count from 1 to {MOST_PHASES:,}; not {text}."
+        )
+    return np.arange(count) / count
+
+
+def _note_origin(result: "xr.Dataset | xr.DataArray") -> None:
+    if result.attrs["idealised"]:
+        click.echo(
+            "Note: these intensities come from an idealised atmosphere, not from a published model.", err=True
+        )
+
+
+@click.command()
+@system_file
+@click.option(
+    "--phases", metavar="N|FILE", help="A count of even phases, or a table's phase column. Default: 100."
+)
+@click.option("--times", type=FILE, help="A table's time column (days), in place of phases.")
+@click.option("--exposure", type=float, default=0.0, help="Average each flux over this many days.")
+@click.option("--distance", type=float, help="In parsecs; adds Vega and AB magnitudes.")
+@click.option("--bodies", is_flag=True, help="Add each body's own flux.")
+@accuracy
+@output
+@plot
+def curve(
+    system_file: Path,
+    phases: str | None,
+    times: Path | None,
+    exposure: float,
+    distance: float | None,
+    bodies: bool,
+    accuracy: float | None,
+    output: Path,
+    plot: Path | None,
+) -> None:
+    """Write light and velocity curves as CSV."""
+    if times and phases:
+        raise atmgrid.AtmgridError("Give --phases or --times, not both.")
+    system = _load(system_file, accuracy, output, plot)
+    stamps: dict[str, Any] = (
+        {"times": _column(times, "time")} if times else {"phases": _phases(phases or "100")}
+    )
+    result = synth.light_curve(system, **stamps, exposure=exposure, distance=distance)
+
+    def by_band(prefix: str, values: "xr.DataArray") -> dict[str, Any]:
+        return {f"{prefix}_{entry.name}": values.values[:, k] for k, entry in enumerate(system.bands)}
+
+    columns = {name: result[name].values for name in ("time", "phase") if name in result.coords}
+    columns |= by_band("flux", result["flux"]) | {f"rv{k + 1}": result["rv"].values[:, k] for k in (0, 1)}
+    for name in ("mag_vega", "mag_ab") if distance else ():
+        columns |= by_band(name, result[name])
+    for body in result["body"].values if bodies else ():
+        columns |= by_band(body, result["body_flux"].sel(body=body))
+    if plot:
+        from .. import plots
+
+        plots.save(plots.curves(result), plot)
+    atmgrid.write_csv(output, columns)
+    _note_origin(result)
+    for number, share in enumerate(result["off_grid_share"].values, 1):
+        if share:
+            click.echo(
+                f"Note: {100 * share:.2g}% of star {number}'s light comes from outside its cube.", err=True
+            )
+
+
+@click.command()
+@system_file
+@phase
+@band
+@click.option("--star", type=int, default=1, show_default=True)
+@click.option("--analytic", is_flag=True, help="Add the kernel of a sphere with a linear law of 0.6.")
+@accuracy
+@output
+@plot
+def kernel(
+    system_file: Path,
+    phase: float,
+    band: str | None,
+    star: int,
+    analytic: bool,
+    accuracy: float | None,
+    output: Path,
+    plot: Path | None,
+) -> None:
+    """Write a star's rotational broadening kernel as CSV."""
+    result = synth.kernel(_load(system_file, accuracy, output, plot), phase, band, star=star)
+    columns = {"velocity": result["velocity"].values, "kernel": result.values}
+    if plot:
+        from .. import plots
+
+        plots.save(plots.kernel(result), plot)
+    atmgrid.write_csv(output, columns | ({"analytic": result["analytic"].values} if analytic else {}))
+    _note_origin(result)
+
+
+@click.command()
+@system_file
+@phase
+@band
+@click.option("--pixels", type=int, default=400, show_default=True, help="The picture's width.")
+@output
+def image(system_file: Path, phase: float, band: str | None, pixels: int, output: Path) -> None:
+    """Draw the system on the sky, to a .png or .fits file."""
+    from .. import plots
+    from ..fits_image import SUFFIXES, write_fits
+
+    result = synth.image(_load(system_file, None, output), phase, band, pixels=pixels)
+    if output.suffix.lower() in SUFFIXES:
+        write_fits(result, output)
+    else:
+        plots.save(plots.image(result), output, also=".fits")
+    _note_origin(result)
+
+
+@click.command()
+@system_file
+def info(system_file: Path) -> None:
+    """Print masses, radii, gravities, potentials and velocities."""
+    from ..summary import summary
+
+    click.echo(summary(synth.load(system_file)))
+
+
+COMMANDS = [curve, kernel, image, info]

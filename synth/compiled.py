@@ -1,0 +1,32 @@
+"""The one way this package compiles a kernel, and the array types its kernels share."""
+
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Other files' kernels inline those of roche.py, and numba's cache only watches a kernel's own file.
+_INLINED = zlib.crc32((Path(__file__).parent / "geometry" / "roche.py").read_bytes())
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile `function` on first use: cached on disk, serial, and free of the interpreter lock.
+
+    The fast-math flags allow vector instructions but keep NaN and infinity meaningful.
+    """
+    function.__qualname__ += f"_{_INLINED:08x}"
+    options = {"fastmath": {"contract", "reassoc", "arcp", "nsz"}, "error_model": "numpy", "nogil": True}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # nowhere to write a cache
+        return cast(_Function, numba.njit(**options)(function))

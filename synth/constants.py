@@ -1,0 +1,10 @@
+"""Physical constants in cgs, with the IAU 2015 nominal solar values."""
+
+GM_SUN = 1.3271244e26
+R_SUN = 6.957e10
+L_SUN = 3.828e33
+DAY = 86400.0
+KM = 1e5
+PARSEC = 3.0856775814913673e18
+LIGHT_SPEED_KMS = 299792.458
+STEFAN_BOLTZMANN = 5.670374419e-5

@@ -1,0 +1,82 @@
+"""Light and velocity curves, as a labelled dataset."""
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from atmgrid import AtmgridError
+
+from .arguments import labels, numbers
+from .constants import PARSEC
+from .radiation.emitters import bands_of
+from .sampling import evaluate
+from .scene import BODIES
+from .system import System
+
+FLUX_UNITS = "erg s-1 sr-1"
+LONGEST_EXPOSURE = 10.0  # orbits
+
+
+def light_curve(
+    system: System,
+    phases: ArrayLike | None = None,
+    *,
+    times: ArrayLike | None = None,
+    exposure: ArrayLike = 0.0,
+    distance: float | None = None,
+) -> xr.Dataset:
+    """Fluxes and radial velocities at `phases`, or at `times` in days on the scale of `orbit.t0`.
+
+    The dataset holds `flux` (phase, band), `rv` (phase, star), each body's own `body_flux`, and each star's
+    `off_grid_share`. With `times` the first dimension is `time`. Fluxes are averaged over `exposure`, in days,
+    centred on each point. A `distance` in parsecs adds the magnitudes `mag_vega` and `mag_ab`.
+    """
+    if (phases is None) == (times is None):
+        raise AtmgridError("Give either phases or times.")
+    axis = "phase" if times is None else "time"
+    stamps = numbers(f"{axis}s", phases if times is None else times)
+    coordinates = {axis: (axis, stamps, {"units": "1" if times is None else "d"})}
+    if times is not None:
+        coordinates["phase"] = (axis, (stamps - system.orbit.t0) / system.orbit.period, {"units": "1"})
+    lengths = numbers("exposure", exposure)
+    if len(lengths) not in (1, len(stamps)):
+        raise AtmgridError(f"exposure must be one number, or one for each of the {len(stamps)} {axis}s.")
+    if not ((lengths >= 0.0) & (lengths <= LONGEST_EXPOSURE * system.orbit.period)).all():
+        raise AtmgridError(
+            f"exposure is in days, and must be from 0 to {LONGEST_EXPOSURE:g} orbital periods."
+        )
+    if distance is not None and not (numbers("distance", distance) > 0.0).all():
+        raise AtmgridError(f"distance is in parsecs, and must be above 0, not {distance}.")
+
+    curves = evaluate(system, coordinates["phase"][1], lengths)
+    present = [k for k, body in enumerate(BODIES) if getattr(system, body)]
+    flux = curves.flux.sum(axis=1)
+    variables = {
+        "flux": ((axis, "band"), flux, {"units": FLUX_UNITS, "long_name": "flux"}),
+        "rv": ((axis, "star"), curves.rv, {"units": "km s-1", "long_name": "radial velocity"}),
+        "body_flux": (
+            (axis, "body", "band"),
+            curves.flux[:, present],
+            {"units": FLUX_UNITS, "long_name": "flux"},
+        ),
+        "off_grid_share": (
+            ("star",),
+            curves.off_grid,
+            {"units": "1", "long_name": "light from outside the cube"},
+        ),
+    }
+    for scale, name in (("vega", "Vega"), ("ab", "AB")) if distance is not None else ():
+        zero = np.array([band.zero_point(scale) for band in bands_of(system)]) * (distance * PARSEC) ** 2
+        with np.errstate(divide="ignore"):
+            magnitude = -2.5 * np.log10(flux / zero)
+        variables[f"mag_{scale}"] = (
+            (axis, "band"),
+            magnitude,
+            {"units": "mag", "long_name": f"{name} magnitude"},
+        )
+    names = {
+        "band": [band.name for band in system.bands],
+        "star": [1, 2],
+        "body": [BODIES[k] for k in present],
+    }
+    return xr.Dataset(variables, coordinates | names, labels(curves.idealised, "Light curve"))

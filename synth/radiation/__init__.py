@@ -1,0 +1,1 @@
+"""How hot each point of a surface is, and how brightly it shines."""

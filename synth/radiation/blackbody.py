@@ -1,0 +1,79 @@
+"""Black-body intensities with a limb-darkening law."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+import atmgrid
+
+from ..compiled import Floats, kernel
+from ..geometry.quadrature import gauss
+
+# ln B is tabulated in ln T from 10 K to 10⁹ K, finely enough for cubic interpolation to hold 1e-7.
+_FIRST, _STEP, _COUNT = math.log(10.0), 0.01, 1850
+_FLOOR = 1e-200
+
+
+@lru_cache(maxsize=64)
+def _table(bands: tuple[atmgrid.Band, ...], monochromatic: bool) -> Floats:
+    teff = np.exp(_FIRST + _STEP * np.arange(_COUNT))
+    columns = [
+        band.width * atmgrid.planck(band.mean_wavelength, teff) if monochromatic else band.planck(teff)
+        for band in bands
+    ]
+    return np.log(np.stack(columns, axis=1) + _FLOOR)
+
+
+@kernel
+def _lookup(table: Floats, log_teff: Floats) -> Floats:
+    out = np.empty((table.shape[1], len(log_teff)))
+    for band in range(table.shape[1]):
+        for n in range(len(log_teff)):
+            place = min(max((log_teff[n] - _FIRST) / _STEP, 1.0), _COUNT - 3.0)
+            i = int(place)
+            u = place - i
+            outer = (u + 1.0) * table[i + 2, band] + (2.0 - u) * table[i - 1, band]
+            inner = u * table[i + 1, band] + (1.0 - u) * table[i, band]
+            out[band, n] = u * (u - 1.0) * outer / 6.0 + (u + 1.0) * (2.0 - u) * inner / 2.0
+    return out
+
+
+def planck(bands: tuple[atmgrid.Band, ...], log_teff: Floats, monochromatic: bool = False) -> Floats:
+    """∫ B_λ W dλ as [point, band]."""
+    return np.exp(_lookup(_table(bands, monochromatic), log_teff)).T
+
+
+def planck_slope(bands: tuple[atmgrid.Band, ...], log_teff: Floats) -> Floats:
+    """d ln B / d ln T as [point, band], which is also a black body's Doppler beaming factor."""
+    table = _table(bands, False)
+    return (_lookup(table, log_teff + 1e-4) - _lookup(table, log_teff - 1e-4)).T / 2e-4
+
+
+@lru_cache(maxsize=1)
+def disc_rule() -> tuple[Floats, Floats]:
+    """Angles and weights for 2 ∫ f μ dμ; in √μ, most laws are polynomials."""
+    _, root, weight = gauss(np.zeros(1), np.ones(1), 24)
+    return root**2, 4.0 * root**3 * weight
+
+
+class BlackbodyEmitter:
+    """I = B · law(μ) / (2 ∫ law μ dμ), or the paper's monochromatic B(λ_eff) · law(μ) times the band's width."""
+
+    sharp_limb = False
+
+    def __init__(
+        self, bands: tuple[atmgrid.Band, ...], law: str, coefficients: Floats, monochromatic: bool
+    ) -> None:
+        self._bands, self._law, self._monochromatic = bands, law, monochromatic
+        self._coefficients = coefficients[:, None, :]
+        mu, weight = disc_rule()
+        self._norm = 1.0 if monochromatic else 1.0 / (self._profile(mu) @ weight)[:, None]
+
+    def _profile(self, mu: Floats) -> Floats:
+        return atmgrid.limb_law(self._law, self._coefficients, mu)
+
+    def intensity(self, log_teff: Floats, logg: Floats, mu: Floats) -> Floats:
+        return planck(self._bands, log_teff, self._monochromatic) * (self._norm * self._profile(mu)).T
+
+    for_quadrature = intensity

@@ -1,0 +1,131 @@
+"""From a system's bands and atmospheres to the objects that give intensities.
+
+Files are read once and kept until they change on disk.
+"""
+
+import math
+from functools import lru_cache
+from pathlib import Path
+from typing import Protocol, TypeVar
+
+import numpy as np
+import xarray as xr
+
+import atmgrid
+
+from ..compiled import Floats
+from ..system import Atmosphere, Filter, System
+from .blackbody import BlackbodyEmitter
+from .cube import CubeEmitter
+
+Bands = tuple[atmgrid.Band, ...]
+_Version = tuple[Path, int, int, int]
+_Value = TypeVar("_Value")
+
+
+class Emitter(Protocol):
+    """Intensities in erg s⁻¹ cm⁻² sr⁻¹, as [point, band], from ln T, log₁₀ g and μ."""
+
+    sharp_limb: bool
+
+    def intensity(self, log_teff: Floats, logg: Floats, mu: Floats) -> Floats: ...
+
+    def for_quadrature(self, log_teff: Floats, logg: Floats, mu: Floats) -> Floats:
+        """Values with the same integrals over a stellar disc, smooth enough for a Gauss rule."""
+        ...
+
+
+def _version(path: Path, key: str, remedy: str) -> _Version:
+    try:
+        status = path.stat()
+    except OSError as error:
+        raise atmgrid.AtmgridError(f"{key}: cannot open {path} ({error.strerror}). {remedy}") from None
+    return path, status.st_ino, status.st_mtime_ns, status.st_size
+
+
+def _cube_version(path: Path, key: str) -> _Version:
+    return _version(path, f"{key}.cube", "Paths are relative to the system file; has the cube been built?")
+
+
+@lru_cache(maxsize=4)
+def _cube(version: _Version) -> xr.Dataset:
+    return atmgrid.open_cube(version[0])
+
+
+@lru_cache(maxsize=64)
+def _file_band(version: _Version, name: str, response: str | None, unit: str | None) -> atmgrid.Band:
+    return atmgrid.load_band(version[0], name=name, response=response, unit=unit)
+
+
+@lru_cache(maxsize=256)
+def _cube_band(version: _Version, name: str) -> atmgrid.Band:
+    return atmgrid.cube_band(_cube(version), name)
+
+
+def bands_of(system: System) -> Bands:
+    """The system's bands, which every cube in use must hold with the same curve."""
+    cubes = {
+        f"{key}.atmosphere": _cube_version(part.atmosphere.cube, f"{key}.atmosphere")
+        for key in ("star1", "star2", "disc", "third_light")
+        if (part := getattr(system, key)) and part.atmosphere and part.atmosphere.cube
+    }
+    return tuple(_band(band, cubes) for band in system.bands)
+
+
+def _band(band: Filter, cubes: dict[str, _Version]) -> atmgrid.Band:
+    found = {}
+    key = "bands"
+    try:
+        if band.file:
+            version = _version(band.file, band.name, "Paths are relative to the system file.")
+            found[str(band.file)] = _file_band(version, band.name, band.response, band.unit)
+        elif not cubes:
+            return atmgrid.load_band(band.name, name=band.name)
+        for key, version in cubes.items():  # noqa: B007
+            found[str(version[0])] = _cube_band(version, band.name)
+    except atmgrid.AtmgridError as error:
+        raise atmgrid.AtmgridError(f"{key}: {error}") from None
+    (source, first), *others = found.items()
+    for other_source, other in others:
+        pairs = ((first.width, other.width), (first.mean_wavelength, other.mean_wavelength))
+        if not all(math.isclose(*pair, rel_tol=1e-5) for pair in pairs):
+            raise atmgrid.AtmgridError(
+                f"bands: {band.name} is one curve in {source} and another in {other_source}. "
+                "Build the cubes with the same filter file and response."
+            )
+    return first
+
+
+def for_each_band(value: _Value | dict[str, _Value], bands: Bands, key: str) -> list[_Value]:
+    """A setting that is either common to all bands or given for each by name."""
+    if not isinstance(value, dict):
+        return [value] * len(bands)
+    if missing := [band.name for band in bands if band.name not in value]:
+        raise atmgrid.AtmgridError(
+            f"{key}: has no entry for band {', '.join(missing)}; add one for each band."
+        )
+    return [value[band.name] for band in bands]
+
+
+def emitter(atmosphere: Atmosphere, bands: Bands, accuracy: float, key: str) -> Emitter:
+    """`key` names the atmosphere in messages."""
+    if blackbody := atmosphere.blackbody:
+        coefficients = for_each_band(blackbody.coefficients, bands, f"{key}.blackbody.coefficients")
+        return BlackbodyEmitter(bands, blackbody.law, np.array(coefficients), blackbody.monochromatic)
+    assert atmosphere.cube is not None
+    return _cube_emitter(
+        _cube_version(atmosphere.cube, key),
+        tuple(band.name for band in bands),
+        atmosphere.method,
+        atmosphere.limb,
+        atmosphere.off_grid == "nearest",
+        atmosphere.mh,
+        accuracy,
+    )
+
+
+@lru_cache(maxsize=6)
+def _cube_emitter(
+    version: _Version, bands: tuple[str, ...], method: str, limb: str, clamp: bool, mh: float, accuracy: float
+) -> CubeEmitter:
+    return CubeEmitter(_cube(version), bands, method, limb, clamp, mh, accuracy)

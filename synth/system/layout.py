@@ -1,0 +1,76 @@
+"""A system's sizes at periastron, and the check that its bodies fit."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..geometry import figure
+from ..geometry.figure import Figure
+from ..orbit import separation
+from .base import SettingError
+from .parts import Star
+
+if TYPE_CHECKING:
+    from .whole import System
+
+ROUNDING = 1e-6  # a radius this close above the lobe's is the lobe's, typed to seven digits
+
+
+class Layout(NamedTuple):
+    """`separation` is the semi-major axis in solar radii, and the unit of the other lengths."""
+
+    separation: float
+    figures: tuple[Figure, ...]
+    disc: tuple[float, float] | None  # inner and outer radius
+
+
+def lay_out(system: System) -> Layout:
+    scale, q = separation(system.orbit), system.orbit.mass_ratio
+    if system.envelope:
+        return Layout(scale, figure.envelope(q, system.envelope.fillout), None)
+    closest = 1.0 - system.orbit.eccentricity
+    figures = [_figure("star1", system.star1, q, closest, scale)]
+    room = closest - figures[0].lobes["nose"][0]
+    if system.star2:
+        figures.append(_figure("star2", system.star2, 1.0 / q, closest, scale))
+        if figures[1].lobes["nose"][0] > room + 1e-9:
+            key = "star2.fill" if system.star2.fill else "star2.radius"
+            raise SettingError(
+                (key, "makes the stars overlap, as their slow spins allow; shrink one of them.")
+            )
+    if system.disc is None:
+        return Layout(scale, tuple(figures), None)
+
+    outer = system.disc.outer_radius / scale
+    largest = min(room, figure.from_fill(1.0 / q, 1.0, closest, 1.0).radius[0])
+    if outer > largest * (1.0 + ROUNDING):
+        problem = (
+            f"must be at most {largest * scale:.7g} R☉ to lie in its Roche lobe, not {outer * scale:.7g}."
+        )
+        raise SettingError(("disc.outer_radius", problem))
+    core = figures[1].radius[0] if system.star2 else 0.0
+    inner = system.disc.inner_radius / scale if system.disc.inner_radius else core
+    if outer <= max(inner, core):
+        what = "the inner radius" if inner >= core else "star 2's radius"
+        problem = f"must be above {what}, {max(inner, core) * scale:.7g} R☉, not {outer * scale:.7g}."
+        raise SettingError(("disc.outer_radius", problem))
+    return Layout(scale, tuple(figures), (inner, outer))
+
+
+def _figure(key: str, star: Star, q: float, distance: float, scale: float) -> Figure:
+    if star.radius is None:
+        return figure.from_fill(q, star.rotation, distance, star.fill)
+    wanted = star.radius / scale
+    if wanted < 1e-7:
+        raise SettingError(
+            (f"{key}.radius", f"must be at least {1e-7 * scale:.3g} R☉ in an orbit this wide.")
+        )
+    found = figure.from_radius(q, star.rotation, distance, min(wanted, distance))
+    if not math.isclose(found.radius[0], wanted, rel_tol=ROUNDING) and found.radius[0] < wanted:
+        problem = (
+            f"{star.radius:.7g} R☉ overflows the Roche lobe; it must be at most {found.radius[0] * scale:.7g} R☉. "
+            "Use fill: 1 for a star that fills its lobe, or envelope for a contact binary."
+        )
+        raise SettingError((f"{key}.radius", problem))
+    return found

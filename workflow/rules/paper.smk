@@ -1,0 +1,1 @@
+"""The experiments of Orosz & Hauschildt (2000)."""

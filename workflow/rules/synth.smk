@@ -1,0 +1,3 @@
+"""Light curves of the systems that the config names."""
+
+CURVES = []
