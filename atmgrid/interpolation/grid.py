@@ -54,10 +54,27 @@ class Grid:
         for bridge in self.bridges(gravity_first=True):
             self.covered.flat[bridge.nodes] = True
 
+    def places(self) -> Array:
+        """The [M/H], Teff and log g of each model: [row, 3]."""
+        return np.column_stack([self.coordinate(axis, np.flatnonzero(self.present)) for axis in range(3)])
+
+    def spread(self, values: np.ndarray, fill: float = np.nan) -> np.ndarray:
+        """From one row for each model to [mh, teff, logg, …]."""
+        result = np.full((*self.present.shape, *values.shape[1:]), fill, dtype=values.dtype)
+        result[self.present] = values
+        return result
+
     def coordinate(self, axis: int, nodes: Index) -> Array:
         """The nodes' values on one axis; NaN for −1."""
         position = np.unravel_index(np.maximum(nodes, 0), self.present.shape)[axis]
         return np.where(nodes < 0, np.nan, self.axes[axis][position])
+
+    def share(self, bridge: Bridge) -> Array:
+        """How far each of a bridge's nodes lies from the known node below it towards the one above."""
+        low, at, high = (
+            self.coordinate(bridge.axis, n) for n in (bridge.window[2], bridge.nodes, bridge.window[3])
+        )
+        return (at - low) / (high - low)
 
     def spans(self, known: Mask, nodes: Index, *, gravity_first: bool) -> list[Bridge]:
         """A bridge for each of `nodes` that lies between other known nodes.

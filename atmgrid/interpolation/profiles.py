@@ -1,5 +1,6 @@
 """Models on their own angles, and moving one model's limb onto another's."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,11 @@ class Profiles:
     mu: Array  # [row, ray]
     values: Array  # [row, ray, band]
     edge: Array  # [row]
+
+    def model(self, row: int) -> tuple[Array, Array]:
+        """One model's angles and values, without the padding."""
+        real = self.mu[row] < BEYOND
+        return self.mu[row, real], self.values[row, real]
 
     def sample(self, rows: Index, mu: Array) -> Array:
         """The values of each of `rows` at its own angles mu[row, angle], linear between rays."""
@@ -66,21 +72,28 @@ def band_names(cube: xr.Dataset) -> tuple[str, ...]:
     return tuple(str(name) for name in on_grid(cube, "native_intensity", "ray", "band")["band"].values)
 
 
-def read_profiles(cube: xr.Dataset, bands: tuple[str, ...]) -> tuple[Grid, Profiles]:
-    """A cube's grid and its models, in the order of the grid's present nodes."""
+def band_positions(cube: xr.Dataset, bands: Sequence[str]) -> list[int]:
+    """Where each of these bands is in the cube."""
     names = band_names(cube)
     if missing := [band for band in bands if band not in names]:
         raise AtmgridError(
             f"The cube has no band {missing[0]!r}; it has {', '.join(names)}. "
             "Choose among those, or build it again with --band."
         )
-    native = on_grid(cube, "native_intensity", "ray", "band").isel(band=[names.index(b) for b in bands])
+    return [names.index(band) for band in bands]
+
+
+def read_profiles(cube: xr.Dataset, bands: tuple[str, ...] | None = None) -> tuple[Grid, Profiles]:
+    """A cube's grid and its models, in the order of the grid's present nodes."""
+    native = on_grid(cube, "native_intensity", "ray", "band")
+    if bands is not None:
+        native = native.isel(band=band_positions(cube, bands))
     values = np.asarray(native.values, dtype=float)
     mu = np.asarray(on_grid(cube, "native_mu", "ray").values, dtype=float)
     edge = np.asarray(on_grid(cube, "mu_edge").values, dtype=float)
     real = np.isfinite(mu)
     present = real.any(axis=-1) & (np.isfinite(values).all(axis=-1) | ~real).all(axis=-1)
-    if not bands or not present.any():
+    if not (values.size and present.any()):
         raise AtmgridError("The cube holds no models, or no bands; check what was selected from it.")
 
     kept = []
@@ -103,3 +116,22 @@ def read_profiles(cube: xr.Dataset, bands: tuple[str, ...]) -> tuple[Grid, Profi
     rays = (*(node[:, None] for node in nodes), np.minimum(ray, count - 1))
     profiles = Profiles(np.where(ray < count, mu[rays], BEYOND), values[rays], np.nan_to_num(edge[nodes]))
     return Grid((mh, teff, logg), present), profiles
+
+
+def labelled(
+    cube: xr.Dataset, grid: Grid, variables: dict[str, tuple[np.ndarray, tuple[str, ...], str, str]]
+) -> xr.Dataset:
+    """Results on a cube's own coordinates, from (values[row, …], the further dimensions, units, long name)."""
+    arrays = {
+        name: (
+            (*AXES, *dims),
+            grid.spread(values, False if values.dtype == bool else np.nan),
+            {"units": units, "long_name": text},
+        )
+        for name, (values, dims, units, text) in variables.items()
+    }
+    own = on_grid(cube, "native_intensity", "ray", "band")
+    result = xr.Dataset(arrays, dict(zip(AXES, grid.axes, strict=True)) | {"band": own["band"].variable})
+    gaps = {name: False if array.dtype == bool else np.nan for name, array in result.items()}
+    result = result.reindex({name: own[name].variable for name in AXES}, fill_value=gaps)
+    return result.assign_attrs({key: cube.attrs[key] for key in ("origin", "idealised") if key in cube.attrs})

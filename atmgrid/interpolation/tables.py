@@ -80,9 +80,7 @@ def linear_tables(grid: Grid, models: Profiles) -> LinearTables:
     """Each node as a weighted sum of models, so that a bridged hole is still on their own angles."""
     recipes = {int(node): {row: 1.0} for row, node in enumerate(np.flatnonzero(grid.present))}
     for bridge in grid.bridges(gravity_first=True):
-        below, above = bridge.window[2:4]
-        low, at, high = (grid.coordinate(bridge.axis, nodes) for nodes in (below, bridge.nodes, above))
-        for node, first, second, t in zip(bridge.nodes, below, above, (at - low) / (high - low), strict=True):
+        for node, first, second, t in zip(bridge.nodes, *bridge.window[2:4], grid.share(bridge), strict=True):
             a, b = recipes[first], recipes[second]
             recipes[int(node)] = {row: (1 - t) * a.get(row, 0.0) + t * b.get(row, 0.0) for row in a | b}
     nodes = [recipes[node] for node in grid.stand_ins()]

@@ -1,5 +1,8 @@
-"""Limb-darkening laws: their formulae, their fits to a cube, and the paper's linearised cube."""
+"""Limb-darkening laws: their formulae, their fits to a cube, and the paper's linearised cube.
 
-from .formulae import LAWS, limb_law
+The formulae need only numpy, so the rest loads on first use.
+"""
 
-__all__ = ["LAWS", "limb_law"]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,103 @@
+"""One self-contained page with a cube's pictures and provenance."""
+
+import base64
+import io
+import json
+import os
+import warnings
+from collections.abc import Sequence
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+import matplotlib
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from .. import __version__
+from ..bands import cube_band
+from ..files import replacing
+from ..interpolation import loo
+from ..interpolation.grid import AXES, MH
+from ..interpolation.profiles import band_names, read_profiles
+from ..selection import select
+from . import limbs, maps
+from .canvas import STYLE
+
+PAPER_BANDS = ("B", "I", "K")
+
+
+def write_report(
+    cube: xr.Dataset,
+    folder: str | os.PathLike[str],
+    *,
+    bands: Sequence[str] = (),
+    law: str = "square_root",
+    mh: float | None = None,
+) -> Path:
+    """Write coverage.png, profiles.png, mu_cut.png, lost_light.png and report.html, and return the last's path.
+
+    The profiles and maps show `bands` (by default the paper's B, I and K, or else three across the cube's
+    range) at one `mh` (by default the nearest to 0).
+    """
+    grid, _ = read_profiles(cube)
+    planes = grid.axes[MH]
+    part = select(cube, bands or _usual_bands(cube), planes[np.abs(planes).argmin()] if mh is None else mh)
+    errors = loo.leave_one_out(cube)
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        images = {
+            "coverage": _png(maps.coverage(cube, errors.outlier.any("band"))),
+            "profiles": _png(limbs.profiles(part, law)),
+            "mu_cut": _png(maps.diagnostic(part, "mu_cut")),
+            "lost_light": _png(maps.diagnostic(part, "lost_light")),
+        }
+    nodes = cube[["source_file", "source_hash"]].sel(dict(zip(AXES, grid.axes, strict=True)))
+    sources: dict[tuple[str, str], list[np.ndarray]] = {}
+    for place, name, digest in zip(
+        grid.places(),
+        nodes.source_file.values[grid.present],
+        nodes.source_hash.values[grid.present],
+        strict=True,
+    ):
+        sources.setdefault((str(name), str(digest)), []).append(place)
+
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    page = environment.from_string(
+        files(__package__).joinpath("report.html.jinja").read_text("utf-8")
+    ).render(
+        name=Path(cube.encoding.get("source", "cube")).name,
+        attrs={"title": "", "origin": "", "geometry": "", "atmgrid_version": "", "idealised": 0} | cube.attrs,
+        version=__version__,
+        count=int(grid.present.sum()),
+        holes=int((grid.covered & ~grid.present).sum()),
+        axes=zip(("[M/H]", "Teff (K)", "log g (cgs)"), grid.axes, strict=True),
+        bands=[cube_band(cube, name) for name in band_names(cube)],
+        law=law,
+        images={name: base64.b64encode(data).decode() for name, data in images.items()},
+        errors=loo.describe(errors),
+        sources=sources,
+        skipped=json.loads(cube.attrs.get("skipped") or "[]"),
+    )
+    contents = {f"{name}.png": data for name, data in images.items()} | {
+        "report.html": page.encode(errors="replace")
+    }
+    for name, data in contents.items():
+        with replacing(Path(folder) / name) as scratch:
+            scratch.write_bytes(data)
+    return Path(folder) / "report.html"
+
+
+def _usual_bands(cube: xr.Dataset) -> Sequence[str]:
+    names = band_names(cube)
+    if set(PAPER_BANDS) <= set(names):
+        return PAPER_BANDS
+    ordered = sorted(names, key=lambda name: cube_band(cube, name).mean_wavelength)
+    return [ordered[0], ordered[len(ordered) // 2], ordered[-1]]
+
+
+def _png(figure: Figure) -> bytes:
+    content = io.BytesIO()
+    figure.savefig(content, format="png", dpi="figure")
+    return content.getvalue()
