@@ -26,7 +26,7 @@ def select_columns(
     """The table cut down to `bands`. `declared`, unless empty, is what the user says that its columns are."""
     if declared and len(declared) != len(table.bands):
         raise AtmgridError(
-            f"{source}: has {len(table.bands)} columns of intensity, but {len(declared)} were named. {_REMEDY}"
+            f"{source}: has {len(table.bands)} columns of intensity; {len(declared)} were named. {_REMEDY}"
         )
     names = [band.name for band in declared] or list(table.bands)
     curves = {band.name: band for band in declared or [load_band(n) for n in names if n in DEFAULT_BANDS]}
@@ -38,8 +38,8 @@ def select_columns(
             )
         if curves.get(band.name, band).digest != band.digest:
             raise AtmgridError(
-                f"{source}: is already band-integrated, and its {band.name} is taken to be another curve than "
-                f"the one given. {_REMEDY}"
+                f"{source}: is already band-integrated, and its {band.name} is taken to be another curve "
+                f"than the one given. {_REMEDY}"
             )
     columns = [names.index(band.name) for band in bands]
     return replace(table, bands=tuple(band.name for band in bands), intensity=table.intensity[:, columns])

@@ -1,5 +1,7 @@
 """One model on its way into a cube: its band profiles, where it came from, and its diagnostics."""
 
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +11,7 @@ from .errors import AtmgridError
 from .model import BandTable, Geometry
 
 GEOMETRIES = ("spherical", "plane-parallel")
+_GROUP = 64
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,20 +44,39 @@ class Problem:
     reason: str
 
 
-def diagnose(node: Node, geometry: str | None = None) -> Node:
-    """Attach the diagnostics. The geometry is the one given, or the source's own, or what the profiles show."""
+def diagnose(nodes: Sequence[Node], geometry: str | None = None) -> list[Node]:
+    """Attach the diagnostics. The geometry is as given, or as the source says, or as the profiles show."""
     check_geometry(geometry)
-    mu, intensity = node.table.mu, node.table.intensity
-    profiles = intensity if node.broadband is None else node.broadband
-    spherical = (geometry or node.table.geometry or diagnostics.geometry(mu, profiles)) == "spherical"
-    limb = Limb(
-        geometry="spherical" if spherical else "plane-parallel",
-        mu_edge=diagnostics.mu_edge(mu, profiles) if spherical else 0.0,
-        mu_cut=diagnostics.mu_cut(mu, intensity),
-        lost_light=diagnostics.lost_light(mu, intensity),
-        disc_intensity=diagnostics.disc_intensity(mu, intensity),
-    )
-    return replace(node, limb=limb)
+    done = list(nodes)
+    for group in groups([(node.table.intensity.shape, node.broadband is None) for node in nodes]):
+        for k, limb in zip(group, _limbs([nodes[k] for k in group], geometry), strict=True):
+            done[k] = replace(nodes[k], limb=limb)
+    return done
+
+
+def groups(kinds: Iterable[Hashable]) -> Iterator[list[int]]:
+    """The positions of equal kinds, in groups small enough to be stacked in one array."""
+    positions = defaultdict(list)
+    for k, kind in enumerate(kinds):
+        positions[kind].append(k)
+    for same in positions.values():
+        yield from (same[start : start + _GROUP] for start in range(0, len(same), _GROUP))
+
+
+def _limbs(nodes: Sequence[Node], geometry: str | None) -> Iterator[Limb]:
+    mu = np.stack([node.table.mu for node in nodes], axis=1)
+    intensity = np.stack([node.table.intensity for node in nodes], axis=1)
+    broadband = [node.broadband for node in nodes if node.broadband is not None]
+    profiles = np.stack(broadband, axis=1) if broadband else intensity
+    spherical, edge = diagnostics.is_spherical(mu, profiles), diagnostics.mu_edge(mu, profiles)
+    cut, lost = diagnostics.mu_cut(mu, intensity), diagnostics.lost_light(mu, intensity)
+    disc = diagnostics.disc_intensity(mu, intensity)
+    for k, node in enumerate(nodes):
+        stated = geometry or node.table.geometry
+        if stated == "spherical" or (spherical[k] and not stated):
+            yield Limb("spherical", float(edge[k]), cut[k], lost[k], disc[k])
+        else:
+            yield Limb("plane-parallel", 0.0, cut[k], lost[k], disc[k])
 
 
 def check_geometry(geometry: str | None) -> None:

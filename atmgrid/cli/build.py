@@ -1,11 +1,13 @@
-"""The commands that make and check cubes. Each imports what it needs when it runs, so that --help is quick."""
+"""The commands that make and check cubes. Each imports what it needs as it runs, to keep --help quick."""
 
 import shlex
+import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
+from ..console import progress
 from .steps import GEOMETRY, PATH, step
 
 
@@ -53,7 +55,7 @@ def build(inputs: tuple[str, ...], output: Path, **options: Any) -> None:
     from ..factory import build
 
     cube = build(inputs, output, progress=True, **options)
-    click.echo(f"Wrote {output}: {cube.title}, in {' '.join(cube.band.values)}")
+    click.echo(f"Wrote {output}, in {' '.join(cube.band.values)}. {cube.title}.")
 
 
 @click.command()
@@ -73,13 +75,12 @@ def verify(cube: Path) -> None:
     Every file is compared with its checksum, and the diagnostics are recomputed from the profiles.
     Then each model in turn is left out, and predicted from the others.
     """
-    from ..console import progress
     from ..cube import verify
 
     dataset = verify(cube)
     checksums = "checksums, " if cube.is_dir() else ""
     click.echo(f"{cube} is sound: {checksums}axes and diagnostics agree. {dataset.attrs.get('title', '')}.")
-    with progress("Leaving models out", None, show=click.get_text_stream("stderr").isatty()):
+    with progress("Leaving models out", None, show=sys.stderr.isatty()):
         from ..interpolation import loo
 
         report = loo.report(dataset)

@@ -31,7 +31,8 @@ def assemble(
 ) -> xr.Dataset:
     """A cube of models that each hold `bands`, in that order. Nodes without a model are NaN."""
     nodes = [model if isinstance(model, Node) else Node(model) for model in models]
-    nodes = [node if node.limb and not geometry else diagnose(node, geometry) for node in nodes]
+    if geometry or not all(node.limb for node in nodes):
+        nodes = diagnose(nodes, geometry)
     placed = _one_for_each_place(nodes, tuple(band.name for band in bands))
 
     axes = {name: np.unique([place[k] for place in placed]) for k, name in enumerate(NODE)}
@@ -119,7 +120,7 @@ def _provenance(nodes: Sequence[Node], skipped: Sequence[Problem]) -> dict[str, 
     title = f"Band intensities of {'idealised ' if idealised else ''}{kind} models"
     holes = [{"source": PurePath(problem.source).name, "reason": problem.reason} for problem in skipped]
     return {
-        "title": f"{title} ({origin})" if origin else title,
+        "title": f"{title}: {origin}" if origin else title,
         "format_version": FORMAT_VERSION,
         "atmgrid_version": __version__,
         "geometry": geometry,

@@ -18,10 +18,11 @@ _METADATA = (".zattrs", ".zmetadata", "zarr.json")
 
 def save(cube: xr.Dataset, folder: Path) -> None:
     """Write the store. Zarr format 2 opens without a warning in every release of xarray and zarr."""
-    limits = {"mh": 1, "teff": 16}
+    limits = {"mh": 1, "teff": 32}
     encoding = {
         name: {"chunks": tuple(min(size, limits.get(str(dim), size)) for dim, size in variable.sizes.items())}
         for name, variable in cube.data_vars.items()
+        if variable.ndim > 4  # the profiles; all else is small
     }
     cube.drop_encoding().to_zarr(
         zarr.storage.LocalStore(folder),

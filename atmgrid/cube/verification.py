@@ -8,6 +8,7 @@ import xarray as xr
 from .. import diagnostics
 from ..bands import cube_band
 from ..errors import AtmgridError
+from ..node import groups
 from .angles import resample
 from .schema import NODE, VARIABLES, check_layout
 
@@ -46,35 +47,42 @@ def _axis_faults(cube: xr.Dataset) -> Iterator[str]:
 
 
 def _node_faults(cube: xr.Dataset) -> Iterator[str]:
-    arrays = {name: cube[name].values for name in VARIABLES if not name.startswith("source")}
-    angles, axes = cube.mu.values, [cube[name].values for name in NODE]
-    for index in np.ndindex(arrays["mu_edge"].shape):
-        if fault := _node_fault({name: values[index] for name, values in arrays.items()}, angles):
-            mh, teff, logg = (axis[k] for axis, k in zip(axes, index, strict=True))
-            yield f"Teff {teff:g} K, log g {logg:g}, [M/H] {mh:g}: {fault}"
+    shape = cube.mu_edge.shape
+    names = [name for name in VARIABLES if not name.startswith("source")]
+    arrays = {name: cube[name].values.reshape(-1, *cube[name].shape[len(NODE) :]) for name in names}
+    rays = np.count_nonzero(~np.isnan(arrays["native_mu"]), axis=1).tolist()
+    for group in groups(rays):
+        nodes = {name: values[group] for name, values in arrays.items()}
+        for fault, sound in _tests(nodes, rays[group[0]], cube.mu.values):
+            if not sound.all():
+                for k in np.compress(~sound.reshape(len(group), -1).all(axis=1), group):
+                    place = zip(NODE, np.unravel_index(k, shape), strict=True)
+                    mh, teff, logg = (cube[name].values[index] for name, index in place)
+                    yield f"Teff {teff:g} K, log g {logg:g}, [M/H] {mh:g}: {fault}"
+                break
 
 
-def _node_fault(node: dict[str, np.ndarray], angles: np.ndarray) -> str | None:
-    rays = np.count_nonzero(~np.isnan(node["native_mu"]))
+def _tests(nodes: dict[str, np.ndarray], rays: int, angles: np.ndarray) -> Iterator[tuple[str, np.ndarray]]:
+    """Each fault, with a mask of what is free of it. A test may rely on those before it having passed."""
     if not rays:
-        return None if all(np.isnan(values).all() for values in node.values()) else "a hole holds values"
-    mu, native = node["native_mu"][:rays], node["native_intensity"][:rays]
-    if not (mu[0] >= 0 and mu[-1] <= 1 and (np.diff(mu) >= 0).all()):
-        return "native_mu does not ascend within 0 to 1"
-    if not (np.isfinite(native).all() and (native >= 0).all()):
-        return "native_intensity is negative or not finite"
-    if not 0 <= node["mu_edge"] < 1:
-        return "mu_edge is not between 0 and 1"
-    expected = {
-        "intensity": (resample(mu, native, angles), 1e-12 * native.max(axis=0)),
-        "disc_intensity": (diagnostics.disc_intensity(mu, native), 0),
-        "lost_light": (diagnostics.lost_light(mu, native), 1e-9),
-        "mu_cut": (diagnostics.mu_cut(mu, native), 0),
-    }
-    for name, (values, floor) in expected.items():
-        if not np.isclose(node[name], values, rtol=1e-9, atol=floor, equal_nan=True).all():
-            return f"{name} does not follow from native_intensity"
-    disc = diagnostics.disc_intensity(angles, node["intensity"])
-    if not np.allclose(disc, node["disc_intensity"], rtol=DISC_TOLERANCE, atol=0):
-        return f"the common mu axis does not hold the disc integral to {DISC_TOLERANCE:.2%}"
-    return None
+        yield from ((f"a hole holds {name}", np.isnan(values)) for name, values in nodes.items())
+        return
+    mu, native = nodes["native_mu"][:, :rays], nodes["native_intensity"][:, :rays]
+    yield "native_mu is outside 0 to 1", (mu >= 0) & (mu <= 1)
+    yield "native_mu does not ascend", np.diff(mu) > 0
+    yield "native_intensity is negative or not finite", np.isfinite(native) & (native >= 0)
+    yield "mu_edge is outside 0 to 1", (nodes["mu_edge"] >= 0) & (nodes["mu_edge"] < 1)
+
+    common = np.array([resample(*profile, angles) for profile in zip(mu, native, strict=True)])
+    error = np.abs(nodes["intensity"] - common)
+    yield (
+        "intensity does not follow from native_intensity",
+        error <= 1e-12 * native.max(axis=1, keepdims=True),
+    )
+    for name, floor in (("disc_intensity", 0), ("lost_light", 1e-9), ("mu_cut", 0)):
+        expected = getattr(diagnostics, name)(mu.T, native.swapaxes(0, 1))
+        agrees = np.isclose(nodes[name], expected, rtol=1e-9, atol=floor, equal_nan=True)
+        yield f"{name} does not follow from native_intensity", agrees
+    disc = diagnostics.disc_weights(angles) @ common
+    agrees = np.isclose(disc, nodes["disc_intensity"], rtol=DISC_TOLERANCE, atol=0)
+    yield f"the common mu axis does not hold the disc integral to {DISC_TOLERANCE:.2%}", agrees

@@ -1,4 +1,4 @@
-"""Intermediate results on disk: JSON with exact arrays, under a checksum. Unlike a pickle, it runs no code."""
+"""Intermediate results on disk: JSON with exact arrays, under a checksum. Loading one runs no code."""
 
 import base64
 import json
@@ -17,7 +17,9 @@ from ..node import Limb, Node, Problem
 from .recipe import Recipe
 from .results import Result
 
-_KINDS = {kind.__name__: kind for kind in (Band, BandTable, Limb, Node, Problem, Recipe, Result)}
+_KINDS: dict[str, type] = {
+    kind.__name__: kind for kind in (Band, BandTable, Limb, Node, Problem, Recipe, Result)
+}
 
 
 def save(path: Path, value: Any) -> None:

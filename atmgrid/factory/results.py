@@ -23,7 +23,7 @@ class Result:
 
 
 def accept(results: Sequence[Result], *, skip_bad: bool) -> tuple[list[Node], list[Problem]]:
-    """All the nodes and the problems. Unless `skip_bad`, a problem stops the build with a list of them all."""
+    """The nodes and the problems. Unless `skip_bad`, a problem stops the build with a list of them all."""
     nodes = [node for result in results for node in result.nodes]
     problems = [problem for result in results for problem in result.problems]
     count = _counted(len({problem.source for problem in problems}), "bad file")

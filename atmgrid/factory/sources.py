@@ -37,6 +37,12 @@ def find_files(inputs: Iterable[PathLike]) -> list[Path]:
     return list(found.values())
 
 
+def file_state(path: Path) -> tuple[int, int, int]:
+    """What changes whenever a file does, even if it is swapped for an older one of the same size."""
+    state = path.stat()
+    return state.st_size, state.st_mtime_ns, state.st_ctime_ns
+
+
 def _may_be_model(path: Path) -> bool:
     return not _NOT_A_MODEL.fullmatch(path.name)
 

@@ -1,6 +1,11 @@
-"""The unit of work: one source in, its models' band intensities out. A bad source is a result, not an error."""
+"""The unit of work: one source in, its models' band intensities out.
 
+A bad source is a result, not an error, so that a build can list them all.
+"""
+
+import mmap
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,24 +19,30 @@ from ..errors import AtmgridError
 from ..model import Model, Spectrum, describe
 from ..node import Node, Problem
 from ..readers import read_models, read_source
+from ..readers.content import MAX_MODEL_BYTES, Buffer
+from ..text.decoding import MIB
 from .cache import Shelf
 from .integration import integrate
 from .recipe import Recipe
 from .results import Result
+from .sources import file_state
 
 
 def process_file(path: Path, source: str, *, recipe: Recipe, cache: Path | None) -> Result:
-    """Read a file once, for its hash and for whichever bands the cache lacks. `source` is the user's name for it."""
+    """Read a file once, for its hash and for the bands that the cache lacks. Messages call it `source`."""
     if not path.exists():  # no reason for a hole: nothing is known to be wrong with the model
         raise AtmgridError(f"{source} has vanished, or a worker cannot see it. Workers must share its disk.")
+    before = file_state(path)
     try:
-        data = read_source(path)
+        data = _content(path)
     except AtmgridError as error:
         return Result(problems=(_problem(error, source, path),))
     bands, shelf = recipe.spectrum_bands, Shelf(cache, content_hash(data))
     missing = shelf.missing(bands)
     if missing:
         result = _process(read_models(source, data), source, shelf.digest, recipe, missing)
+        if path.is_file() and file_state(path) != before:  # the result would be kept under the wrong hash
+            raise AtmgridError(f"{source} changed while it was being read. Build again once it is written.")
         if result.problems and missing != bands:  # the good models no longer line up with the kept ones
             return _process(read_models(source, data), source, shelf.digest, recipe, bands)
         if result.problems or not result.new_bands:
@@ -46,6 +57,14 @@ def process_spectrum(spectrum: Spectrum, recipe: Recipe) -> Result:
     digest = content_hash("".join(content_hash(np.ascontiguousarray(part, "<f8")) for part in parts).encode())
     source = f"Spectrum({describe(spectrum).replace('[M/H]', 'mh')})"
     return _process([spectrum], source, digest, recipe, recipe.spectrum_bands)
+
+
+def _content(path: Path) -> Buffer:
+    """A large file is mapped, since to copy it would take a third of the time."""
+    if MIB < path.stat().st_size <= MAX_MODEL_BYTES:
+        with suppress(OSError, ValueError), path.open("rb") as file:
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    return read_source(path)
 
 
 def _process(

@@ -1,4 +1,4 @@
-"""Deleting a raw file once it is integrated. A marker with its hash stays in its place, and leads to its results."""
+"""Deleting a raw file once it is integrated. A marker in its place holds the hash of its results."""
 
 from collections.abc import Sequence
 from pathlib import Path

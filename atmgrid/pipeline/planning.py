@@ -12,7 +12,7 @@ from ..checksums import content_hash
 from ..download import file_names
 from ..factory import integration
 from ..factory.recipe import Recipe, make_recipe
-from ..factory.sources import find_files
+from ..factory.sources import file_state, find_files
 from .layout import idealised_folder, raw_folder
 
 SAMPLES = Path(__file__).resolve().parents[1] / "data" / "samples"
@@ -61,7 +61,7 @@ class Plan:
         return sum(map(len, self.batches.values()))
 
     def inputs(self, batch: str) -> list[str]:
-        """What Snakemake should watch or make first. It would take braces for wildcards; the stamp covers those."""
+        """What Snakemake must watch or make. It takes braces for wildcards, so those are left to `stamp`."""
         files = [] if "download" in self.grid else self.batches[batch]
         return [file for file in files if not {"{", "}"} & set(file)]
 
@@ -78,8 +78,7 @@ class Plan:
         if "download" in self.grid:  # these rerun the download, which needs a fresh list of what is wanted
             facts += [self.grid["download"]["base_url"], self.grid["skip_bad"]]
         elif "idealised" not in self.grid:
-            states = (Path(file).stat() for file in self.batches[batch])
-            facts += [(state.st_size, state.st_mtime_ns, state.st_ctime_ns) for state in states]
+            facts += [file_state(Path(file)) for file in self.batches[batch]]
         return content_hash(json.dumps(facts).encode())
 
     def idealised_options(self) -> list[str]:

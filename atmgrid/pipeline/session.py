@@ -32,7 +32,7 @@ def claim_folder() -> BaseFileLock:
 
 
 def notices(plans: Iterable[Plan]) -> Iterator[str]:
-    """Say which dropped files are needed again. A missing input or a bad filter is also raised here, early."""
+    """Say which dropped files are needed again. A missing input or a bad filter shows here too, early."""
     for plan in plans:
         try:
             bands, batches = plan.recipe.spectrum_bands, plan.batches
@@ -45,13 +45,13 @@ def notices(plans: Iterable[Plan]) -> Iterator[str]:
                 needed += len(dropped)
         if needed:
             yield (
-                f"Grid {plan.name}: {needed} raw file(s) were dropped, and the cache does not hold all these bands "
-                "for them. They will be downloaded again."
+                f"Grid {plan.name}: {needed} raw file(s) were dropped, and the cache lacks some of these "
+                "bands for them. They will be downloaded again."
             )
 
 
 def forget_damaged_cubes(grids: Iterable[str]) -> Iterator[str]:
-    """Remove the summary of any cube that has been deleted or damaged, so that Snakemake assembles it again."""
+    """Remove the summary of any cube that is missing or damaged, so that Snakemake assembles it again."""
     for grid in grids:
         summary = Path(finished_cube(grid))
         if summary.exists() and not is_intact(Path(cube_path(grid))):

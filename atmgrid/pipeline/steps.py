@@ -67,9 +67,7 @@ def gather(batches: Sequence[Path], output: Path, geometry: str | None, skip_bad
                 _start_over(path)
         raise
     bands = cube_bands(loaded[batches[0]]["recipe"], nodes)
-    records.save(
-        output, {"models": [diagnose(node, geometry) for node in nodes], "bands": bands, "skipped": skipped}
-    )
+    records.save(output, {"models": diagnose(nodes, geometry), "bands": bands, "skipped": skipped})
     return summary(results)
 
 

@@ -9,7 +9,7 @@ PARTS = ("Snakefile", "workflow", "config", "profiles")
 
 
 def copy_workflow(folder: Path) -> tuple[list[Path], list[Path]]:
-    """Write the files that `folder` lacks. Returns those, and the files kept although they differ from ours."""
+    """Write the files that `folder` lacks. Returns those, and the ones kept that differ from ours."""
     home = _home()
     if folder.exists() and not folder.is_dir():
         raise AtmgridError(f"{folder} is a file. Give a folder, new or not.")

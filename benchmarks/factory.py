@@ -1,0 +1,173 @@
+"""Speed and memory of `atmgrid build`, beside the plain alternatives.
+
+    python -m benchmarks.factory [--models 823] [--folder DIR]
+
+The inputs are generated, not real: black bodies with a spherical limb, in the layout and at the size of
+Göttingen's 1 Å files (78 angles of their own, 25,500 wavelengths, 16 MB). The full run writes 13 GB to a
+temporary folder, and reads it from the page cache if that is large enough. speclite is optional.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+from astropy.io import fits
+from threadpoolctl import threadpool_limits
+
+import atmgrid
+from atmgrid.bands import DEFAULT_BANDS
+from atmgrid.radiation import planck
+
+WAVELENGTH = np.arange(500.0, 26_000.0)
+BANDS = [atmgrid.load_band(name) for name in DEFAULT_BANDS]
+FILE_BYTES = 16e6
+REPEATS = 5
+
+Method = Callable[[Path], np.ndarray]
+
+
+def write_models(folder: Path, count: int) -> list[Path]:
+    paths = []
+    for k in range(count):
+        teff, logg = 2300 + 100 * (k // 13), 0.5 * (k % 13)
+        edge = 0.35 * 10 ** (-logg / 4.5) * (teff / 4000) ** 0.3
+        mu = np.r_[np.linspace(0.3, 1.28, 63) * edge, np.linspace(1.28 * edge, 1, 16)[1:]]
+        profile = (0.55 + 0.65 * mu) / (1 + np.exp((1 - mu / edge) / 0.04))
+        image = fits.PrimaryHDU(np.outer(profile, 1e8 * planck(WAVELENGTH, teff)).astype(">f8"))
+        image.header.update(CRVAL1=500.0, CDELT1=1.0, CRPIX1=1, PHXTEFF=teff, PHXLOGG=logg, IDEALISE=True)
+        paths.append(folder / f"generated_{teff:05d}_{logg:.1f}.fits")
+        fits.HDUList([image, fits.ImageHDU(mu, name="MU")]).writeto(paths[-1])
+    os.sync()  # or the write-back would compete with the timings
+    return paths
+
+
+def floor() -> Method:
+    """astropy's read and one float64 product: no hash, no check, no cache and no cube."""
+    weights = np.stack([band.quadrature(WAVELENGTH) for band in BANDS], axis=-1)
+    return lambda path: np.asarray(fits.getdata(path), dtype=float) @ weights
+
+
+def usual() -> Method:
+    """The file read again for each band, and a trapezoid for each angle."""
+    curves = [np.interp(WAVELENGTH, band.wavelength, band.weight, left=0, right=0) for band in BANDS]
+    return lambda path: np.transpose(
+        [[np.trapezoid(ray * curve, WAVELENGTH) for ray in fits.getdata(path)] for curve in curves]
+    )
+
+
+def speclite() -> Method:
+    """One read, and a prepared FilterConvolution for each band."""
+    from speclite.filters import FilterConvolution, FilterResponse
+
+    convolutions = []
+    for band in BANDS:
+        response = FilterResponse(band.wavelength, band.weight, {"group_name": "own", "band_name": band.name})
+        convolutions.append(FilterConvolution(response, WAVELENGTH, photon_weighted=False))
+
+    def method(path: Path) -> np.ndarray:
+        intensity = np.asarray(fits.getdata(path), dtype=float)
+        return np.transpose([convolution(intensity) for convolution in convolutions])
+
+    return method
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def build_seconds(paths: Sequence[Path], scratch: Path, workers: int) -> float:
+    """A whole build from an empty cache: hashes, checks, integration, diagnostics, writing and verifying."""
+    shutil.rmtree(scratch, ignore_errors=True)
+    return seconds(lambda: atmgrid.build(paths, scratch / "cube.zarr", workers=workers))
+
+
+def compare_methods(paths: Sequence[Path], scratch: Path) -> None:
+    few, many = paths[: len(paths) // 5], paths
+    methods = {"floor": floor(), "usual method": usual()}
+    try:
+        methods["speclite"] = speclite()
+    except ImportError:
+        print("speclite is not installed, so it is left out.")
+    ours = atmgrid.build(paths[0]).native_intensity.values[0, 0, 0]
+    for method in methods.values():
+        np.testing.assert_allclose(1e-8 * method(paths[0]), ours, rtol=1e-4)
+
+    # Taking turns, and the least of each, keeps a busy moment from favouring one side.
+    times: dict[str, list[float]] = {name: [] for name in ("few", "many", *methods)}
+    for _ in range(REPEATS):
+        times["few"].append(build_seconds(few, scratch, 1))
+        times["many"].append(build_seconds(many, scratch, 1))
+        for name, method in methods.items():
+            sample = many if name == "floor" else few
+            with threadpool_limits(1):
+                times[name].append(seconds(lambda m=method, s=sample: [m(path) for path in s]) / len(sample))
+    added = (min(times["many"]) - min(times["few"])) / (len(many) - len(few))
+
+    print(f"\nCost of one more model, on one worker (least of {REPEATS} runs)")
+    print(f"  {'atmgrid build':<14}{1e3 * added:7.1f} ms")
+    for name in methods:
+        cost = min(times[name])
+        verdict = {
+            "floor": f"atmgrid takes {added / cost:.2f} times this (target: at most 1.5)",
+            "usual method": f"atmgrid is {cost / added:.1f} times as fast (aim: 10)",
+        }.get(name, f"atmgrid is {cost / added:.1f} times as fast")
+        print(f"  {name:<14}{1e3 * cost:7.1f} ms   {verdict}")
+
+
+def compare_workers(paths: Sequence[Path], scratch: Path) -> None:
+    one, two = np.min([[build_seconds(paths, scratch, n) for n in (1, 2)] for _ in range(3)], axis=0)
+    again = seconds(lambda: atmgrid.build(paths, scratch / "cube.zarr", workers=2))
+    print(f"\nWhole build of {len(paths)} models, without Python's start-up (least of 3 runs)")
+    print(f"  one worker {one:.2f} s, two {two:.2f} s: {one / two:.2f} times as fast (target: 1.6)")
+    print(f"  again, from the cache: {again:.2f} s")
+
+
+def show_scaling(paths: Sequence[Path], scratch: Path) -> None:
+    # A forked child inherits its parent's peak, so a small process in between does the measuring.
+    meter = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    print("\nThe `atmgrid build` command on two workers (target: under 1024 MiB, and linear time)")
+    print("  models   seconds   ms for each added model   peak MiB")
+    last = None
+    for count in sorted({min(80, len(paths)), len(paths) // 3, 2 * len(paths) // 3, len(paths)}):
+        shutil.rmtree(scratch, ignore_errors=True)
+        build = ["-m", "atmgrid", "build", *map(str, paths[:count]), "--workers=2", f"-o{scratch}/cube.zarr"]
+        start = time.perf_counter()
+        peak = int(subprocess.check_output([sys.executable, "-c", meter, sys.executable, *build]))
+        elapsed = time.perf_counter() - start
+        slope = f"{1e3 * (elapsed - last[1]) / (count - last[0]):.1f}" if last else "-"
+        mebibytes = peak / 2 ** (20 if sys.platform == "darwin" else 10)
+        print(f"  {count:6d}{elapsed:10.2f}{slope:>26}{mebibytes:11.0f}")
+        last = count, elapsed
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--models", type=int, default=823, help="the size of the largest grid, 10 or more")
+    parser.add_argument("--folder", type=Path, help="where to put the temporary files")
+    options = parser.parse_args()
+    if options.models < 10:
+        parser.error("--models must be 10 or more")
+    with tempfile.TemporaryDirectory(dir=options.folder) as name:
+        if shutil.disk_usage(name).free < 1.1 * FILE_BYTES * options.models:
+            parser.error(f"{name} has too little space; give another --folder, or fewer --models")
+        print(f"Writing {options.models} generated full-size models; {os.cpu_count()} cores.")
+        paths, scratch = write_models(Path(name), options.models), Path(name, "output")
+        compare_methods(paths[:130], scratch)
+        compare_workers(paths, scratch)
+        show_scaling(paths, scratch)
+
+
+if __name__ == "__main__":
+    main()
