@@ -13,16 +13,14 @@ from .errors import AtmgridError
 from .model import Array, BandTable, Model, Spectrum, describe
 from .radiation import planck
 
-# The flux over a spectrum's range, against a black body's. Where the range holds most of σT⁴, this passes a
-# giant that has lost half its light to sphericity and stops the smallest usual slip, a factor of π.
+# The flux over a spectrum's range, against a black body's. The first limits pass a giant that has lost half
+# its light to sphericity and stop the smallest usual slip, a factor of π. The others are for spectra that
+# hold only the blue side of the light, where opacity takes a star ever further from a black body.
 FLUX_LIMITS = (0.4, 2.2)
-# Where it holds little, opacity moves flux in or out of it: the limits widen to these.
-PARTIAL_FLUX_LIMITS = (0.15, 6.0)
-# In the Wien tail a star need not resemble a black body at all.
-WIEN_FLUX_LIMITS = (1e-4, 1e4)
+BLUE_FLUX_LIMITS = (0.15, 2.8)
+WIEN_FLUX_LIMITS = (0.02, 6.0)
+ULTRAVIOLET_FLUX_LIMITS = (1e-4, 1e4)
 TABLE_LIMITS = (0.25, 4.0)
-
-_BLOCK_BYTES = 1 << 18
 
 
 def check_model(model: Model, bands: Sequence[Band], source: str) -> list[str]:
@@ -30,7 +28,9 @@ def check_model(model: Model, bands: Sequence[Band], source: str) -> list[str]:
     if isinstance(model, BandTable):
         return check_table(model, bands, source)
     notes = check_coverage(model, bands, source)
-    checked_product(model, np.empty((model.wavelength.size, 0)), source)
+    with np.errstate(all="ignore"):
+        total = np.asarray(np.trapezoid(model.intensity, model.wavelength)) * model.scale
+    check_profile(model, model.intensity.min(), total, source)
     return notes
 
 
@@ -58,35 +58,11 @@ def check_coverage(spectrum: Spectrum, bands: Sequence[Band], source: str) -> li
     return notes
 
 
-def checked_product(spectrum: Spectrum, weights: Array, source: str) -> tuple[Array, Array]:
-    """``I_λ @ weights`` as [ray, column] and ∫ I_λ dλ as [ray], in float64, if the values pass the checks.
-
-    A large spectrum does not fit the processor's cache, so the byte swap, the checks and the product are
-    done together, block by block, and memory is crossed once.
-    """
-    intensity, wavelength = spectrum.intensity, spectrum.wavelength
-    rays, size = intensity.shape
-    trapezoid = np.gradient(wavelength)
-    trapezoid[[0, -1]] /= 2
-    product, total = np.zeros((rays, weights.shape[1])), np.zeros(rays)
-    step = max(64, _BLOCK_BYTES // (8 * rays))
-    scratch = np.empty(rays * step)
-    with np.errstate(all="ignore"):
-        for start in range(0, size, step):
-            part = slice(start, min(start + step, size))
-            block = scratch[: rays * (part.stop - start)].reshape(rays, -1)
-            block[...] = intensity[:, part]
-            if not block.min() >= 0:  # a NaN fails this too, and an infinity shows in the total
-                _refuse_values(spectrum, source)
-            total += block @ trapezoid[part]
-            product += block @ weights[part]
-        total *= spectrum.scale
-        check_profile(spectrum, 0.0, total, source)
-    return product * spectrum.scale, total
-
-
 def check_profile(spectrum: Spectrum, lowest: float, total: Array, source: str) -> None:
-    """The checks on a spectrum's values, given its `lowest` value and ∫ I_λ dλ for each ray, scaled."""
+    """The checks on a spectrum's values, given its `lowest` value and ∫ I_λ dλ for each ray, scaled.
+
+    A build gathers those two as it integrates, so that checking costs no further pass over the array.
+    """
     if not (lowest >= 0 and np.isfinite(total).all()):
         _refuse_values(spectrum, source)
     with np.errstate(all="ignore"):
@@ -144,11 +120,7 @@ def _check_flux(spectrum: Spectrum, total: Array, source: str) -> None:
     log_grid = np.linspace(np.log(low), np.log(high), 200)
     grid = np.exp(log_grid)
     black_body = np.trapezoid(planck(grid, teff) * grid, log_grid)
-    share = black_body / (5.670374419e-5 * teff**4 / np.pi)
-    wien = high * teff < 2.0e7  # Å K: under 7% of σT⁴ lies below this
-    limits = FLUX_LIMITS if share > 0.5 else WIEN_FLUX_LIMITS if wien else PARTIAL_FLUX_LIMITS
-    if not wien and share <= 0.5 and low * teff > 1e7:
-        limits = (0.35, 2.8)  # redward of the peak, stars stay close to a black body
+    limits = _flux_limits(high, teff)
     ratio = mean / black_body
     if not limits[0] <= ratio <= limits[1]:
         raise AtmgridError(
@@ -156,3 +128,12 @@ def _check_flux(spectrum: Spectrum, total: Array, source: str) -> None:
             f"({describe(spectrum)}). Check Teff and the units: I_λ in erg/s/cm²/Å/sr is expected "
             "(per cm in Göttingen FITS files)."
         )
+
+
+def _flux_limits(longest: float, teff: float) -> tuple[float, float]:
+    # Half of σT⁴ lies below λT = 4.1e7 Å K, and 7% below 2e7.
+    if longest * teff > 4.1e7 and longest > 3500:
+        return FLUX_LIMITS
+    if longest * teff > 2e7:
+        return BLUE_FLUX_LIMITS
+    return WIEN_FLUX_LIMITS if longest > 3500 else ULTRAVIOLET_FLUX_LIMITS

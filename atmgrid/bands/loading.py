@@ -40,7 +40,7 @@ def load_band(
     if not path.suffix and len(path.parts) < 2 and not path.is_file():
         hint = " Letter case matters: r is not R." if path.name.upper() in DEFAULT_BANDS else ""
         raise AtmgridError(
-            f"Unknown band {str(name_or_path)!r}. Use {' '.join(DEFAULT_BANDS)} or a filter file's path.{hint}"
+            f"Unknown band {str(name_or_path)!r}. Use {' '.join(DEFAULT_BANDS)} or a filter file.{hint}"
         )
     curve = parse_curve(read_text(path, limit=MAX_CURVE_BYTES), str(path))
     try:

@@ -133,7 +133,7 @@ class _Fetcher:
             return Outcome(None)
         except OSError as error:
             raise AtmgridError(
-                f"Cannot write {target}: {error.strerror or error}. Check the folder's space and permissions; "
+                f"Cannot write {target}: {error.strerror or error}. Check space and permissions; "
                 "drop_raw: true needs room for only a few batches."
             ) from error
 

@@ -42,7 +42,7 @@ class Stream:
 Transport = Callable[[str, int, str, float], AbstractContextManager[Stream]]
 
 _HTTP_ERRORS = (requests.RequestException, urllib3.exceptions.HTTPError, OSError)
-_FTP_ERRORS = (*ftplib.all_errors, UnicodeError)
+_FTP_ERRORS = (ftplib.Error, OSError, EOFError, UnicodeError)
 
 
 @contextmanager

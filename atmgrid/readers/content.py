@@ -37,7 +37,10 @@ class Content:
     @cached_property
     def head(self) -> str:
         """The start of the text, enough to tell its format."""
-        return decode(bytes(self.data[:_HEAD_BYTES]), self.source)
+        start = bytes(self.data[:_HEAD_BYTES])
+        if len(self.data) > _HEAD_BYTES and b"\0" not in start:
+            start = start.rstrip(bytes(range(128, 256)))  # the cut may fall inside a UTF-8 character
+        return decode(start, self.source)
 
     @cached_property
     def text(self) -> str:

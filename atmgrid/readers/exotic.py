@@ -14,7 +14,7 @@ from .content import Content, require_whole_last_line
 NAME = "ExoTiC-LD .dat"
 
 _TITLE = re.compile(
-    r"^[# \t]*([\w-]{1,40})[ \t]+MH\s*=\s*(\S+)\s+Teff\s*=\s*(\S+?)\s*K\s+logg\s*=\s*(\S+)(.*)\n\s*(.*)",
+    r"^[# \t]*([\w-]{1,40})[ \t\xa0]+MH\s*=\s*(\S+)\s+Teff\s*=\s*(\S+?)\s*K\s+logg\s*=\s*(\S+)(.*)\n\s*(.*)",
     re.IGNORECASE | re.MULTILINE,
 )
 # Stagger's models are 3-D boxes, which have no limb of their own either.

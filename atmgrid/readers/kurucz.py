@@ -47,6 +47,8 @@ def read(content: Content) -> Iterator[Spectrum]:
     if b"GRAVITY" not in data[: 1 << 16]:
         data = data.upper()
     starts = list(_title_positions(data))
+    if not starts:
+        raise AtmgridError("its first title line is damaged. Fetch the file again.")
     for start, end in zip(starts, [*starts[1:], len(data)], strict=True):
         yield _model(data[start:end])
 

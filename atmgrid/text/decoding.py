@@ -54,19 +54,17 @@ def unpack(data: bytes | memoryview, source: PathLike, limit: int = MAX_TEXT_BYT
     """`data` itself, or its content if it is gzipped."""
     if data[:2] != GZIP_MAGIC:
         return data
-    allowed = min(limit, max(16 * MIB, MAX_GZIP_RATIO * len(data)))
-    content = io.BytesIO()
+    packed, content = io.BytesIO(data), io.BytesIO()
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
-            while content.tell() <= allowed and (piece := file.read(4 * MIB)):
-                content.write(piece)
+        with gzip.GzipFile(fileobj=packed) as file:
+            while content.write(file.read(4 * MIB)):
+                if content.tell() > min(limit, max(16 * MIB, MAX_GZIP_RATIO * packed.tell())):
+                    raise AtmgridError(
+                        f"{source}: unpacks past the limit for gzip, which is {limit // MIB} MiB "
+                        f"and {MAX_GZIP_RATIO} times the packed size."
+                    )
     except (OSError, EOFError, zlib.error) as error:
         raise AtmgridError(f"{source}: the gzip data is truncated or damaged. Fetch it again.") from error
-    if content.tell() > allowed:
-        raise AtmgridError(
-            f"{source}: unpacks to over {allowed // MIB} MiB, past the limit for gzip "
-            f"({limit // MIB} MiB, and {MAX_GZIP_RATIO} times the packed size)."
-        )
     return content.getvalue()
 
 

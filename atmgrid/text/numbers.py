@@ -6,7 +6,8 @@ MISSING = frozenset(
     {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "indef", "-", "--", "---", "...", "—", "?"}
 )
 
-_SIGNS = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", "E": "e"})
+_FULL_WIDTH = dict(zip("０１２３４５６７８９．＋－", "0123456789.+-", strict=True))
+_SIGNS = str.maketrans({"−": "-", "–": "-", "D": "e", "d": "e", "E": "e", **_FULL_WIDTH})
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|[.,][0-9]+|[0-9]+,[0-9]+)(?:e[+-]?[0-9]+)?")
 # Fortran drops the letter from a three-digit exponent.
 _BARE_EXPONENT = re.compile(r"([+-]?[0-9]?\.[0-9]+)([+-][0-9]{3})")

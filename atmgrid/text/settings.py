@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -42,14 +43,13 @@ def read_yaml(path: PathLike, *, keys: Collection[str] = ()) -> dict[Any, Any]:
     """
     text = read_text(path, limit=MAX_YAML_BYTES).replace("\xa0", " ").replace("\u200b", "")
     try:
-        root = _compose(text)
-        content = None if root is None else _Builder(keys).build(root, 0)
+        content = _parse_with_tabs(text, keys)
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         hint = "Check the indentation, colons, brackets and quotes"
         if "escape" in str(error.problem):
             hint = "Write a path with / or in single quotes"
-        raise AtmgridError(f"{path}: {line}not valid YAML ({error.problem}). {hint}.") from None
+        raise AtmgridError(f"{path}: {line}not valid YAML ({str(error.problem)[:100]}). {hint}.") from None
     except AtmgridError as error:
         raise AtmgridError(f"{path}: {error}") from None
     except RecursionError:
@@ -61,17 +61,27 @@ def read_yaml(path: PathLike, *, keys: Collection[str] = ()) -> dict[Any, Any]:
     return content or {}
 
 
-def _compose(text: str) -> Node | None:
+def _parse_with_tabs(text: str, keys: Collection[str]) -> Any:
+    """YAML forbids tabs as spacing. They are accepted if every usual tab width that parses reads the same."""
     try:
-        documents = list(yaml.compose_all(text, _Composer))
+        return _parse(text, keys)
     except yaml.YAMLError:
-        if "\t" not in text:
+        readings = []
+        for width in (2, 4, 8) if "\t" in text else ():
+            with suppress(yaml.YAMLError, AtmgridError):
+                readings.append(_parse(text.expandtabs(width), keys))
+        if not readings:
             raise
-        documents = list(yaml.compose_all(text.expandtabs(8), _Composer))
-    documents = [node for node in documents if node.value != ""]
+    if any(reading != readings[0] for reading in readings):
+        raise AtmgridError("mixes tabs and spaces, so its nesting is unclear. Indent with spaces.")
+    return readings[0]
+
+
+def _parse(text: str, keys: Collection[str]) -> Any:
+    documents = [node for node in yaml.compose_all(text, _Composer) if node.value != ""]
     if len(documents) > 1:
         raise _fault(documents[1], "a second document starts here. Keep one to a file.")
-    return documents[0] if documents else None
+    return _Builder(keys).build(documents[0], 0) if documents else None
 
 
 def _fault(node: Node, problem: str) -> AtmgridError:
@@ -117,7 +127,8 @@ class _Builder:
         for key_node, value_node in node.value:
             if not isinstance(key_node, ScalarNode):
                 raise _fault(key_node, "a key must be a word, not a list or a mapping.")
-            key, value = key_node.value, self.build(value_node, depth + 1)
+            key: str = key_node.value
+            value = self.build(value_node, depth + 1)
             if key == "<<":
                 for other in value if isinstance(value, list) else [value]:
                     if not isinstance(other, dict):
@@ -126,7 +137,7 @@ class _Builder:
                 continue
             if node.flow_style and value is None and parse_number(key) is not None:
                 raise _fault(key_node, "inside { } a comma ends the value. Write a decimal point.")
-            key = self.keys.get(_fold(key), key)
+            key = self.keys.get(_fold(key)) or key
             if key in own:
                 raise _fault(key_node, f"the key {key[:60]!r} appears twice. Keep one.")
             own[key] = value

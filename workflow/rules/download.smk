@@ -4,9 +4,7 @@ import math
 
 from atmgrid.download import parse_block
 
-
-def download_settings(wildcards):
-    return parse_block(GRIDS[wildcards.grid]["download"])
+download_settings = lambda wildcards: parse_block(GRIDS[wildcards.grid]["download"])
 
 
 # The raw files are not outputs, since Snakemake would delete them before a rerun, and some do not exist.
