@@ -33,7 +33,7 @@ def differences(
 ) -> list[str]:
     """Lines of text that say how `second` differs from `first`; none if their models and bands agree.
 
-    Models are compared on their own angles. `tolerance` is a fraction of a model's peak intensity in the band.
+    Models are compared on their own angles. `tolerance` is a fraction of a model's peak in the band.
     Each list stops after `most` models.
     """
     bands = tuple(name for name in band_names(first) if name in band_names(second))

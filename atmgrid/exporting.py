@@ -21,7 +21,7 @@ from .text import write_csv
 
 PathLike = str | os.PathLike[str]
 
-# ELC reads 100 lines before it looks at any. Its 2014 version has arrays of fixed size, which it does not check.
+# ELC reads 100 lines before it looks at any. Its 2014 version has fixed arrays, which it does not check.
 ELC_LEAST_LINES, ELC_MOST_MODELS, ELC_MOST_ANGLES = 100, 1300, 115
 
 
@@ -93,7 +93,8 @@ def _for_elc(cube: xr.Dataset, keep_order: bool) -> xr.Dataset:
         if 0 not in cube.mh.values:
             raise AtmgridError(f"An ELC table holds one metallicity; choose among {held} with --mh.")
         _warn(
-            f"An ELC table holds one metallicity, so only [M/H] = 0 is written. Choose among {held} with --mh."
+            f"An ELC table holds one metallicity, so only [M/H] = 0 is written. "
+            f"Choose among {held} with --mh."
         )
         cube = select(cube, mh=0.0)
     return cube
@@ -104,9 +105,9 @@ def _write_elc(cube: xr.Dataset, path: PathLike, any_size: bool) -> None:
     places, angles = grid.places(), models.mu.shape[1] - 1
     if not any_size and (len(places) > ELC_MOST_MODELS or angles > ELC_MOST_ANGLES):
         raise AtmgridError(
-            f"The table would have {len(places)} models of up to {angles} angles, and ELC of 2014 misreads more "
-            f"than {ELC_MOST_MODELS} models or {ELC_MOST_ANGLES} angles. For a version that sizes its arrays "
-            "from the file, add --any-size."
+            f"The table would have {len(places)} models of up to {angles} angles, and ELC of 2014 misreads "
+            f"more than {ELC_MOST_MODELS} models or {ELC_MOST_ANGLES} angles. For a version that sizes its "
+            "arrays from the file, add --any-size."
         )
     lines = []
     for row, (_, teff, logg) in enumerate(places):
@@ -134,7 +135,7 @@ def _elc_comments(cube: xr.Dataset, mh: float) -> list[str]:
     """What the columns cannot say. ELC skips these lines, and `open_cube` reads them."""
     idealised, geometry = cube.attrs.get("idealised", 0), cube.attrs.get("geometry")
     lines = [
-        f"{'Idealised band' if idealised else 'Band'} intensities in erg/s/cm2/sr, from atmgrid {__version__}",
+        f"{'Idealised band' if idealised else 'Band'} intensities, erg/s/cm2/sr, by atmgrid {__version__}",
         f"[M/H] = {mh:.10g}",
         "bands = " + " ".join(re.sub(r"[\s,#]", "_", name) for name in band_names(cube)),
     ]
@@ -152,8 +153,8 @@ def _warn_of_lost_curves(cube: xr.Dataset) -> None:
     ]
     if names:
         _warn(
-            f"This format does not record response curves, and those of {', '.join(names)} are not the default "
-            "ones. To read it back, give them with --table-band; or export NetCDF, which keeps them."
+            f"This format does not record response curves, and those of {', '.join(names)} are not the "
+            "default ones. To read it back, give them with --table-band; or export NetCDF, which keeps them."
         )
 
 

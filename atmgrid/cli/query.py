@@ -13,7 +13,7 @@ _PATH = click.Path(path_type=Path)
 
 
 class _Values(click.ParamType):
-    """Numbers parted by commas or blanks, each of which may be a range START:STOP:STEP, with STOP included."""
+    """Numbers parted by commas or blanks, each of which may be an inclusive range START:STOP:STEP."""
 
     name = "values"
 

@@ -36,12 +36,7 @@ def grey_spectrum(
     wavelength: Array = WAVELENGTH,
 ) -> Spectrum:
     """The specific intensities of an idealised atmosphere. `mass` is in suns, and `opacity` in cm²/g."""
-    for name, value in {"teff": teff, "logg": logg, "mass": mass, "opacity": opacity}.items():
-        low, high = _LIMITS[name]
-        if not low <= value <= high:
-            raise AtmgridError(
-                f"An idealised model needs {name} between {low:g} and {high:g}, not {value:g}."
-            )
+    _check_limits(teff=[teff], logg=[logg], mass=[mass], opacity=[opacity])
     kind = parse_geometry(geometry)
     if kind == "plane-parallel":
         atmosphere, origin = structure.plane_parallel(teff), "idealised grey atmosphere"
@@ -76,6 +71,7 @@ def write_grid(
 
     A node that has no static atmosphere is left out, with a warning.
     """
+    _check_limits(teff=teffs, logg=loggs)
     paths, failures = [], []
     for teff in sorted(set(teffs)):
         for logg in sorted(set(loggs)):
@@ -91,12 +87,21 @@ def write_grid(
     if not paths:
         raise AtmgridError(failures[0] if failures else "Give at least one Teff and one log g.")
     if failures:
-        message = f"{len(failures)} nodes have no static atmosphere and are left out. {failures[0]}"
+        message = f"Left out {len(failures)} of {len(failures) + len(paths)} nodes. {failures[0]}"
         warnings.warn(message, AtmgridWarning, stacklevel=2)
     if older := set(Path(folder).glob("idealised_*.fits")) - set(paths):
-        message = f"{folder} also holds {len(older)} idealised models from an earlier run; a build will read them too."
+        message = f"{folder} also holds {len(older)} earlier idealised models, which a build will read too."
         warnings.warn(message, AtmgridWarning, stacklevel=2)
     return paths
+
+
+def _check_limits(**parameters: Sequence[float]) -> None:
+    for name, values in parameters.items():
+        low, high = _LIMITS[name]
+        if wrong := [value for value in values if not low <= value <= high]:
+            raise AtmgridError(
+                f"An idealised model needs {name} between {low:g} and {high:g}, not {wrong[0]:g}."
+            )
 
 
 def _write(spectrum: Spectrum, path: Path) -> None:

@@ -30,7 +30,7 @@ def plane_weights(tau: Array, mu: Array) -> Array:
 
 
 def spherical_weights(tau: Array, radius: Array, impact: Array) -> Array:
-    """For shells at `radius`. Each ray's impact parameter is a shell's radius, or is inside the last shell."""
+    """For shells at `radius`. Each ray's impact parameter is a shell's radius, or less than the last."""
     along = np.sqrt(np.maximum((radius - impact[:, None]) * (radius + impact[:, None]), 0))
     # A ray's length in a layer over the layer's thickness, Δz/Δr, in a form that loses no digits.
     chord = along[:, 1:] + along[:, :-1]

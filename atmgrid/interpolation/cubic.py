@@ -7,9 +7,8 @@ The first axis of `x` and `y` runs over a window of nodes, and NaN marks those b
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.floating]
+Array = np.ndarray  # of single or double precision
 
 
 def _median(a: Array, b: Array, c: Array | float) -> Array:

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from ..errors import AtmgridError, OffGridError
 from .grid import Array, Mask
-from .profiles import Profiles, band_names, read_profiles
-from .tables import LinearTables, SmoothTables, linear_tables, smooth_tables
+from .profiles import band_names, read_profiles
+from .tables import LinearTables, SmoothTables, limb_tables, linear_tables, smooth_tables
 
 METHODS = ("smooth", "linear")
 LIMBS = ("outer", "photosphere")
@@ -58,10 +58,7 @@ class Interpolator:
         self._grid, models = read_profiles(cube, self._bands)
         prepare = smooth_tables if method == "smooth" else linear_tables
         self._tables = prepare(self._grid, models)
-        # A model that is μ_edge at every angle lets the same kernel interpolate the limb.
-        rays = np.tile([1.0, 2.0], (len(models.edge), 1))
-        edges = Profiles(rays, models.edge[:, None, None] * np.ones((2, 1)), np.zeros(len(rays)))
-        self._edge_tables = prepare(self._grid, edges)
+        self._limb_tables = limb_tables(self._tables)
         self._responses = []
         if off_grid == "extrapolate":
             from ..bands import cube_band
@@ -93,7 +90,8 @@ class Interpolator:
     def radius_ratio(self, teff: ArrayLike, logg: ArrayLike, mh: ArrayLike = 0.0) -> Array:
         """The photosphere's radius over that of the top of the atmosphere, √(1 − μ_edge²)."""
         teff, logg, mh = _numbers(teff=teff, logg=logg, mh=mh)
-        edge = self._run(self._edge_tables, 1, teff, logg, np.ones(()), mh)[0][..., 0]
+        limb = self._run(self._limb_tables, 1, teff, logg, np.ones(()), mh)[0][..., 0]
+        edge = limb**4 if self._method == "smooth" else limb
         return np.sqrt(1 - edge**2)
 
     def covers(self, teff: ArrayLike, logg: ArrayLike, mh: ArrayLike = 0.0) -> Mask:
@@ -184,7 +182,7 @@ def _numbers(**arguments: Any) -> list[Array]:
     return arrays
 
 
-def _read_only(array: np.ndarray) -> Any:
+def _read_only(array: Any) -> Any:
     """numba compiles anew for each mix of layouts and of writable and read-only arrays; this makes one."""
     view = np.ascontiguousarray(array).view()
     view.flags.writeable = False

@@ -1,16 +1,16 @@
 """The compiled loops. They are serial and release the GIL, so callers may run them from many threads.
 
-Each takes the queries, ([M/H], Teff, log g) and μ, as flat arrays, of which any may hold one value for all, clamps them to the grid, and
-returns whether any left the covered nodes. Work that does not depend on μ is done once for a run of queries
-at the same [M/H], Teff and log g. Indices are unsigned because numba then skips its test for negative ones.
-A load that starts at band WIDTH reads the next ray, which follows in memory.
+Each takes the queries, ([M/H], Teff, log g) and μ, as flat arrays, of which any may hold one value for all.
+It clamps them to the grid, and returns whether any left the covered nodes. Work that does not depend on μ is
+done once for a run of queries at one point. Indices are unsigned because numba then skips its test for
+negative ones. A load that starts at band WIDTH reads the next ray, which follows in memory.
 """
 
 import math
+from typing import Any
 
 import numba
 import numpy as np
-from numba import uint64 as index
 
 from .grid import LOGG, MH, TEFF, Array
 from .lanes import Lanes, add_scaled, exp, lane, load, multiply, non_negative, spread, store
@@ -20,13 +20,14 @@ from .tables import BINS, WIDTH, LinearTables, Rows, SmoothTables
 #: than one long one.
 BATCH = 256
 
-# These flags leave NaN alone.
-_FLAGS = {"contract", "nsz"}
-_kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=_FLAGS, no_cfunc_wrapper=True)
-_pass = numba.njit(error_model="numpy", fastmath=_FLAGS, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-_helper = numba.njit(
-    error_model="numpy", fastmath=_FLAGS, forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
-)
+index: Any = numba.uint64
+
+# These fastmath flags leave NaN alone. Leaving out the wrappers shortens the first compilation.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz"}, "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+_kernel = numba.njit(cache=True, nogil=True, **_OPTIONS)
+_pass = numba.njit(**_INNER)
+_helper = numba.njit(forceinline=True, **_INNER)
 
 
 @_helper

@@ -10,11 +10,13 @@ import math
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, register_model
 
 from .tables import WIDTH
+
+# An intrinsic is called without its first parameter, which its type hints do not know.
+intrinsic: Any = extending.intrinsic
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 
@@ -26,8 +28,8 @@ class Lanes(types.Type):
         super().__init__(name="Lanes")
 
 
-@register_model(Lanes)
-class _Model(models.PrimitiveModel):
+@extending.register_model(Lanes)
+class _Model(extending.models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Lanes) -> None:
         super().__init__(manager, kind, _DOUBLES)
 
@@ -99,7 +101,7 @@ def exp(_: Any, values: Any) -> Any:
     """The exponential of each lane, to rounding error, for arguments of size below 700."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        # eˣ = 2ⁿ eʳ with |r| ≤ ½ ln 2. Adding `shift` rounds to a whole n and leaves 2ⁿ's exponent in the low bits.
+        # eˣ = 2ⁿ eʳ with |r| ≤ ½ ln 2. Adding `shift` rounds n, and leaves 2ⁿ's exponent in the low bits.
         shift = _constant(1.5 * 2**52 + 1023)
         shifted = builder.fadd(builder.fmul(args[0], _constant(1 / math.log(2))), shift)
         rest = builder.fsub(args[0], builder.fmul(builder.fsub(shifted, shift), _constant(math.log(2))))

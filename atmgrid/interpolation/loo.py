@@ -1,5 +1,7 @@
 """How well a cube interpolates: each model against what the others predict for it."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -11,7 +13,7 @@ from .profiles import Profiles, band_names, labelled, read_profiles
 from .smooth import Shapes
 from .suspects import departures
 
-#: The per cent by which an outlier misses its prediction, at least; or the trend, if it lies between no models.
+#: The least per cent by which an outlier misses its prediction; or the trend, if nothing predicts it.
 LEAST_OUTLIER, LEAST_UNTESTED = 5.0, 40.0
 
 
@@ -26,7 +28,7 @@ def leave_one_out(cube: xr.Dataset, method: str = "smooth") -> xr.Dataset:
     grid, models = read_profiles(cube)
     tester = _Tester(grid, models)
     outlier = _outliers(cube, tester)
-    flux, profile = tester.errors(np.arange(len(outlier)), ~outlier.any(axis=1), method)
+    flux, profile = tester.errors(np.arange(len(outlier)), np.all(~outlier, axis=1), method)
     variables = {
         "flux_error": (flux, ("band",), "percent", "leave-one-out error of the disc intensity"),
         "profile_error": (profile, ("band",), "percent", "leave-one-out error of the profile's shape"),
@@ -49,7 +51,7 @@ def describe(result: xr.Dataset) -> str:
         return "Leave-one-out errors: none can be measured, since no model lies between two others."
     width = max(4, *(len(name) for name in bands))
     lines = [
-        f"Leave-one-out errors of {result.method} interpolation, in per cent, over {int(tested.sum())} models",
+        f"Leave-one-out errors, in per cent ({result.method} method, {int(tested.sum())} models)",
         f"  {'band':<{width}}  flux: median    worst  profile: median    worst",
     ]
     for band, name in enumerate(bands):
@@ -59,7 +61,8 @@ def describe(result: xr.Dataset) -> str:
         if (known := np.isfinite(flux + profile)).any():
             flux, profile = flux[known], profile[known]
             lines.append(
-                f"  {name:<{width}}  {np.median(flux):12.3f} {flux.max():8.3f}  {np.median(profile):15.3f} {profile.max():8.3f}"
+                f"  {name:<{width}}  {np.median(flux):12.3f} {flux.max():8.3f}"
+                f"  {np.median(profile):15.3f} {profile.max():8.3f}"
             )
     lines.append(
         f"Outlying models: {int(bad.sum())}, left out of those figures"
@@ -90,7 +93,7 @@ class _Tester:
         self.shapes = Shapes.split(grid, models)
         self.nodes = np.flatnonzero(grid.present)
 
-    def errors(self, rows: Index, trusted: Mask, method: str = "smooth") -> Array:
+    def errors(self, rows: Index, trusted: Any, method: str = "smooth") -> Array:
         """The flux and profile errors of `rows`: [2, row, band]."""
         result = np.full((2, len(trusted), self.models.values.shape[-1]), np.nan)
         known = self.grid.spread(trusted, False)
@@ -119,7 +122,11 @@ def interpolation_errors(mu: Array, predicted: Array, true: Array) -> tuple[Arra
     with np.errstate(divide="ignore", invalid="ignore"):
         flux = disc_intensity(mu, predicted) / disc_intensity(mu, true) - 1
         shape = true / true[-1]
-        profile = disc_intensity(mu, np.abs(predicted / predicted[-1] - shape)) / disc_intensity(mu, shape)
+        miss = predicted / predicted[-1] - shape
+        # Where the miss changes sign between two rays, its size dips below the line that joins theirs.
+        dip = np.where(miss[1:] * miss[:-1] < 0, -miss[1:] * miss[:-1] / np.abs(np.diff(miss, axis=0)), 0)
+        area = disc_intensity(mu, np.abs(miss)) - np.tensordot(np.diff(mu**2) / 2, dip, 1)
+        profile = area / disc_intensity(mu, shape)
     return 100 * flux, 100 * profile
 
 
@@ -140,7 +147,7 @@ def _outliers(cube: xr.Dataset, tester: _Tester) -> Mask:
 
     outlier = departure > 0
     while (rows := np.flatnonzero(outlier.any(axis=1))).size:
-        flux, profile = tester.errors(rows, ~outlier.any(axis=1))
+        flux, profile = tester.errors(rows, np.all(~outlier, axis=1))
         miss = np.fmax(np.abs(flux), profile)
         confirmed = outlier[rows] & np.where(
             np.isnan(miss), 100 * departure[rows] > LEAST_UNTESTED, miss > LEAST_OUTLIER

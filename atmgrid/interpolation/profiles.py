@@ -1,6 +1,6 @@
 """Models on their own angles, and moving one model's limb onto another's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -119,9 +119,9 @@ def read_profiles(cube: xr.Dataset, bands: tuple[str, ...] | None = None) -> tup
 
 
 def labelled(
-    cube: xr.Dataset, grid: Grid, variables: dict[str, tuple[np.ndarray, tuple[str, ...], str, str]]
+    cube: xr.Dataset, grid: Grid, variables: Mapping[str, tuple[np.ndarray, tuple[str, ...], str, str]]
 ) -> xr.Dataset:
-    """Results on a cube's own coordinates, from (values[row, …], the further dimensions, units, long name)."""
+    """Results on a cube's own coordinates, from (values[row, …], further dimensions, units, long name)."""
     arrays = {
         name: (
             (*AXES, *dims),

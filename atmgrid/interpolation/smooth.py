@@ -69,7 +69,7 @@ class Shapes:
             values[part] = cubic.between(x[:, part, None, None], window, at[part, None, None])
         return Profiles(mu, np.maximum(values, 0), edge), log_centre
 
-    def bends(self, axis: int) -> tuple[Array, Array, Array]:
+    def bends(self, axis: int) -> tuple[Array, Array, np.ndarray]:
         """`cubic.bends` along an axis, [side, row, …], for the limb, for ln I(1) and for the shape."""
         nodes = np.flatnonzero(self.row >= 0)
         nodes = nodes[np.argsort(self.row[nodes])]

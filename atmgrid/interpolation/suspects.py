@@ -11,10 +11,10 @@ SIGNIFICANT = 15.0
 
 
 def departures(grid: Grid, values: Array, least: float) -> Array:
-    """How far each of values[row, quantity] is from its neighbours' trend; 0 unless significantly, and by `least`.
+    """How far each of values[row, quantity] is from the trend; 0 if that is insignificant, or under `least`.
 
-    The trend is fitted to the nearest models of the same metallicity: first a constant, which bears the most bad
-    neighbours, then a plane and a quadric, each without the values that the fits before it have rejected.
+    The trend is fitted to the nearest models of the same metallicity: first a constant, which bears the most
+    bad neighbours, then a plane and a quadric, each without the values that the fits before it rejected.
     """
     result = np.zeros(values.shape)
     position, places = np.argwhere(grid.present), grid.places()
@@ -39,7 +39,7 @@ def _monomials(offset: Array) -> Array:
 
 
 def _robust_fit(design: Array, values: Array, rows: Index, near: Index, usable: Mask) -> tuple[Array, Array]:
-    """Each row's distance from the fit of least absolute deviation to its neighbours, and their median one."""
+    """Each row's distance from a least-absolute-deviation fit to its neighbours, and their median one."""
     y, usable = values[near].swapaxes(1, 2), usable[near].swapaxes(1, 2)  # [row, quantity, neighbour]
     level = np.median(y, axis=-1)
     y = residual = y - level[..., None]

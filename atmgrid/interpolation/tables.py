@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .grid import LOGG, MH, TEFF, Array, Grid, Mask
-from .profiles import Profiles
+from .profiles import BEYOND, Profiles
 from .smooth import Shapes
 
 #: The number of equal steps along an axis, or in μ, for which the node or ray is looked up in advance.
@@ -122,4 +122,22 @@ def smooth_tables(grid: Grid, models: Profiles) -> SmoothTables:
         log_centre=_in_blocks(level[..., :-1]),
         shape=_in_blocks(profiles.values),
         bend=_in_blocks(bend),
+    )
+
+
+def limb_tables(tables: LinearTables | SmoothTables) -> LinearTables | SmoothTables:
+    """Tables from which the same kernel gives μ_edge (linear) or its fourth root (smooth)."""
+    mu = np.tile([1.0, BEYOND], (len(tables.edge), 1))
+    first_ray = np.zeros_like(tables.first_ray)
+    at_both_rays = np.ones((2, 1))
+    if isinstance(tables, LinearTables):
+        edge = _in_blocks(tables.edge[:, None, None] * at_both_rays)
+        return tables._replace(mu=mu, first_ray=first_ray, intensity=edge)
+    terms = _in_blocks(tables.root_edge[..., None, None] * at_both_rays)
+    return tables._replace(
+        mu=mu,
+        first_ray=first_ray,
+        log_centre=np.zeros_like(tables.log_centre[:1]),
+        shape=terms[:, :, 0].copy(),
+        bend=terms[:, :, 1:].astype(np.float32),
     )

@@ -35,11 +35,11 @@ def grid_axes(axes: Axes, grid: Grid) -> None:
         axes.xaxis.set_minor_locator(NullLocator())
         axes.set_xlim(teff[-1] * 1.07, teff[0] / 1.07)
     else:
-        margin = np.ptp(teff) * (0.04 if teff.size > 4 else 0.15) or 100
+        margin = float(np.ptp(teff)) * (0.04 if teff.size > 4 else 0.15) or 100
         axes.xaxis.set_major_locator(FixedLocator(teff.tolist()) if teff.size <= 4 else MaxNLocator(5))
         axes.set_xlim(teff[-1] + margin, teff[0] - margin)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    margin = np.ptp(logg) * (0.04 if logg.size > 4 else 0.15) or 0.5
+    margin = float(np.ptp(logg)) * (0.04 if logg.size > 4 else 0.15) or 0.5
     axes.set_ylim(logg[-1] + margin, logg[0] - margin)
     if logg.size <= 4:
         axes.set_yticks(logg)

@@ -1,5 +1,7 @@
 """Maps over Teff and log g: which models there are, and the paper's two limb diagnostics."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -27,7 +29,7 @@ _DIAGNOSTICS = {
 
 
 def coverage(cube: xr.Dataset, outlying: xr.DataArray) -> Figure:
-    """For each metallicity, the models, the bridged holes, the outliers, and the area that queries may use."""
+    """For each metallicity, the models, the bridged holes, the outliers, and the area they cover."""
     grid, _ = read_profiles(cube)
     outliers = outlying.sel(dict(zip(AXES, grid.axes, strict=True))).values
     count = grid.axes[MH].size
@@ -38,7 +40,7 @@ def coverage(cube: xr.Dataset, outlying: xr.DataArray) -> Figure:
         present, covered = grid.present[plane], grid.covered[plane]
         if (cells := _whole_cells(covered)).any():
             axes.pcolormesh(teff, logg, np.ma.masked_equal(cells, False), cmap="Blues", vmin=0, vmax=7)
-        marks = {
+        marks: dict[str, tuple[Mask, dict[str, Any]]] = {
             "model": (present, {"color": "#17456e", "s": size}),
             "hole, bridged": (
                 covered & ~present,
@@ -53,7 +55,9 @@ def coverage(cube: xr.Dataset, outlying: xr.DataArray) -> Figure:
             f"[M/H] = {grid.axes[MH][plane]:g}: {present.sum()} model{'s' * int(present.sum() > 1)}"
         )
         grid_axes(axes, grid)
-    legend = {mark.get_label(): mark for axes in figure.axes for mark in axes.get_legend_handles_labels()[0]}
+    legend = {
+        str(mark.get_label()): mark for axes in figure.axes for mark in axes.get_legend_handles_labels()[0]
+    }
     figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=3, frameon=False)
     return figure
 
@@ -63,9 +67,18 @@ def diagnostic(cube: xr.Dataset, name: str) -> Figure:
     grid, models = read_profiles(cube)
     heading, label, caveat = _DIAGNOSTICS[name]
     bands = band_names(cube)
-    note = caveat if (models.edge == 0).any() else ""
-    figure = new_figure(cube, f"{heading}, at [M/H] = {grid.axes[MH][0]:g}", panel_height(len(bands)), note)
-    values = _bridged(grid, cube[name].sel(dict(zip(AXES, grid.axes, strict=True))).values)[0]
+    notes = [caveat] * bool((models.edge == 0).any())
+    values = cube[name].sel(dict(zip(AXES, grid.axes, strict=True))).values
+    # In a cool model's blue light the limb can be so dark that the profile is steepest near the centre.
+    edge = grid.spread(models.edge)[..., None]
+    astray = (edge > 0) & (values > (1 + edge) / 2) & (name == "mu_cut")
+    notes += ["× marks a profile that is steepest near the disc centre, not at its limb."] * bool(
+        astray.any()
+    )
+    figure = new_figure(
+        cube, f"{heading}, at [M/H] = {grid.axes[MH][0]:g}", panel_height(len(bands)), "\n".join(notes)
+    )
+    values = _bridged(grid, np.where(astray, np.nan, values))[0]
     known = values[np.isfinite(values)]
     low, high = (known.min(), known.max()) if known.size else (0, 1)
     if high - low < 1e-4:
@@ -74,6 +87,8 @@ def diagnostic(cube: xr.Dataset, name: str) -> Figure:
     colours = ScalarMappable(Normalize(levels[0], levels[-1]), "YlGnBu")
     for k, axes in enumerate(panels(figure, len(bands))):
         _draw_map(axes, grid, values[..., k], levels, colours)
+        columns, gravities = np.nonzero(astray[0, ..., k])
+        axes.plot(grid.axes[TEFF][columns], grid.axes[LOGG][gravities], "x", color="firebrick", markersize=4)
         axes.set_title(bands[k])
         grid_axes(axes, grid)
     figure.colorbar(colours, ax=figure.axes, label=label, aspect=30, pad=0.02)

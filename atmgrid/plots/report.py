@@ -36,7 +36,7 @@ def write_report(
     law: str = "square_root",
     mh: float | None = None,
 ) -> Path:
-    """Write coverage.png, profiles.png, mu_cut.png, lost_light.png and report.html, and return the last's path.
+    """Write coverage.png, profiles.png, mu_cut.png, lost_light.png and report.html; return the page's path.
 
     The profiles and maps show `bands` (by default the paper's B, I and K, or else three across the cube's
     range) at one `mh` (by default the nearest to 0).
