@@ -3,7 +3,6 @@ from .quantities import derived as derived
 from .elc import import_elc as import_elc
 from .fitting import Fit as Fit
 from .fitting import Observations as Observations
-from .fitting import Parameter as Parameter
 from .fitting import Problem as Problem
 from .fitting import read_observations as read_observations
 from .images import image as image

@@ -1,0 +1,155 @@
+"""What the user must be told: data that were misread, and errors that cannot be taken at face value."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+from scipy.special import chdtr
+
+from atmgrid import AtmgridError
+
+from ..system.parts import SCALES
+from .curvature import Curvature
+from .linear import chi2
+from .objective import Objective, Trial
+
+HALF_CYCLE = (
+    "Star 2 is in front at phase 0. For phases that count from the other conjunction, as ELC's do, "
+    "add 0.5 to orbit.phase_shift."
+)
+_ASTRAY = 0.7  # a model that leaves this share of a curve's variation does not follow it
+
+
+def listed(names: list[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+
+
+def about_the_data(objective: Objective) -> Iterator[str]:
+    path = objective.system.orbit
+    for curve in objective.observations:
+        yield from curve.notes
+        if curve.axis == "time" and (gap := np.abs(curve.stamps - path.t0).min()) > 4e4:
+            yield (
+                f"{curve.source}: its times lie {gap:.0f} days from orbit.t0 = {path.t0:.10g}. "
+                "Check that both count from the same zero (JD, MJD or another)."
+            )
+
+
+def about_the_match(objective: Objective, best: Trial) -> tuple[list[str], bool]:
+    """Notes, and whether the model follows the curves. A curve that was plainly misread is an error."""
+    system, curves, notes, follows = objective.first.system, objective.observations, [], True
+    turned = system.replace({"orbit.phase_shift": system.orbit.phase_shift + 0.5})
+    as_given, half_on = objective.predict(system).raw, objective.predict(turned).raw
+    before = after = 0.0
+    for k, (curve, residuals) in enumerate(zip(curves, objective.by_curve(best.residuals), strict=True)):
+        data = curve.values, curve.errors
+        flat, left = chi2("rv", np.zeros(len(curve)), *data), residuals @ residuals
+        start, shifted = chi2(curve.kind, as_given[k], *data), chi2(curve.kind, half_on[k], *data)
+        before, after = before + start, after + shifted
+        if flat < 3.0 * len(curve) + 25.0 or left < _ASTRAY * flat:
+            continue
+        follows = False
+        # The shapes alone are compared, since the start may be far off in amplitude.
+        dims = -1.0 if curve.kind == "mag" else 1.0
+        straight, turned_round = (_correlation(dims * raw[k], *data) for raw in (as_given, half_on))
+        causes = []
+        if straight < -0.6:
+            other = {"flux": "magnitudes, not fluxes", "mag": "fluxes, not magnitudes"}
+            causes.append(f"these are {other.get(curve.kind, 'the other star’s velocities')}")
+        if turned_round > max(0.6, straight + 0.3):
+            causes.append(f"the phases are half a cycle off. {HALF_CYCLE}".removesuffix("."))
+        if causes:
+            raise AtmgridError(
+                f"{curve.source}: the model cannot follow this curve, but would if {', or if '.join(causes)}."
+            )
+        notes.append(
+            f"{curve.source}: the model does not follow this curve (χ² = {left:.6g}, and {flat:.6g} for a "
+            "constant), so do not use these values. Check the period, the zero of phase, the kinds and units "
+            "of the columns, and the starting values."
+        )
+    if after < 0.5 * before - 25.0:
+        notes.append(
+            f"The starting system matches far better half a cycle on (χ² = {after:.6g}, not {before:.6g}), "
+            f"so the stars may have changed places in this fit. {HALF_CYCLE}"
+        )
+    return notes + list(_about_chi2(objective, best)), follows
+
+
+def _correlation(model: np.ndarray, values: np.ndarray, errors: np.ndarray) -> float:
+    if np.ptp(model) <= 1e-9 * np.abs(model).max():
+        return 0.0
+    matrix = np.cov(model / np.ptp(model), values / np.ptp(values), aweights=(errors.min() / errors) ** 2)
+    return float(matrix[0, 1] / np.sqrt(matrix[0, 0] * matrix[1, 1]))
+
+
+def _about_chi2(objective: Objective, best: Trial) -> Iterator[str]:
+    dof = objective.dof
+    ratio, below = best.cost / max(dof, 1), chdtr(max(dof, 1), best.cost)
+    if dof and ratio > 1.2 and below > 0.999:
+        yield (
+            f"χ² is {ratio:.3g} times the degrees of freedom: this is a false minimum, the model lacks "
+            f"something, or the data's errors are too small. The errors here are not scaled for it, and are "
+            f"too small by a factor of {ratio**0.5:.3g} or more."
+        )
+    elif dof and ratio < 0.5 and below < 0.001:
+        yield (
+            f"χ² is only {ratio:.2g} times the degrees of freedom, so the data's errors look too large, "
+            "and with them the errors here."
+        )
+    for (key, (mean, width)), pull in zip(
+        objective.priors.items(), best.residuals[objective.points :], strict=True
+    ):
+        if abs(pull) > 3.0:
+            yield f"{key} lies {abs(pull):.1f} σ from its prior of {mean:.10g} ± {width:g}."
+
+
+def about_the_model(objective: Objective, best: Trial) -> Iterator[str]:
+    if best.idealised:
+        yield "The intensities come from an idealised atmosphere, not from a published model."
+    for number, share in enumerate(best.off_grid, 1):
+        if share > 1e-3:
+            yield f"{100 * share:.2g}% of star {number}'s light comes from outside its cube."
+    scale = next(f"orbit.{name}" for name in SCALES if getattr(best.system.orbit, name) is not None)
+    if held := [key for key in (scale, "orbit.mass_ratio", "orbit.inclination") if key not in objective.free]:
+        yield f"The masses and their errors take as exact what was not free: {listed(held)}."
+
+
+def about_the_walls(objective: Objective, shape: Curvature) -> Iterator[str]:
+    blocked: dict[str, list[str]] = {}
+    for index, (side, reason) in shape.walls.items():
+        key = objective.free[index]
+        if reason:
+            blocked.setdefault(reason.split(":")[0], [reason]).append(key)
+        else:
+            name, edge = ("upper", objective.space.high) if side > 0 else ("lower", objective.space.low)
+            yield f"{key} sits on its {name} bound, {edge[index]:.10g}, so its error holds to one side only."
+    for reason, *keys in blocked.values():
+        yield (
+            f"The fit sits on a bound set by the model, in {listed(keys)}, so the errors hold to one side "
+            f"only. One step further, {reason}"
+        )
+
+
+def about_the_errors(objective: Objective, shape: Curvature) -> Iterator[str]:
+    """The limits of errors that come from a covariance matrix."""
+    keys, space = objective.free, objective.space
+    errors = np.sqrt(np.diag(shape.covariance))
+    if unknown := [key for key, error in zip(keys, errors, strict=True) if np.isinf(error)]:
+        what = (
+            "it has no effect on them, so its value is not a measurement"
+            if len(unknown) == 1
+            else "they are degenerate or have no effect, so their values are not measurements"
+        )
+        yield f"These data do not determine {listed(unknown)}: {what}. Hold a key, or add data or a prior."
+    wide = np.isfinite(errors) & (errors > 0.3 * np.minimum(space.scale, space.high - space.low))
+    if wide.any():
+        yield (
+            f"These data barely constrain {listed([keys[k] for k in np.flatnonzero(wide)])}. "
+            "Errors this large are only a guide; sample the posterior, with bounds or priors."
+        )
+    for first, second in combinations(np.flatnonzero(np.isfinite(errors) & (errors > 0.0)), 2):
+        if abs(rho := shape.covariance[first, second] / errors[first] / errors[second]) > 0.995:
+            yield (
+                f"{keys[first]} and {keys[second]} are nearly degenerate (correlation {rho:+.4f}): "
+                "the data fix a combination of them far better than either."
+            )

@@ -1,0 +1,68 @@
+"""Finite differences of a model that is slightly rough, and that ends at walls.
+
+No fixed step suits both an epoch and a temperature, or both a deep and a shallow eclipse. Each step is sized
+by its effect instead: it must move the residuals far more than the model's roughness does.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import Floats
+from .objective import Objective, Trial
+
+SIGNAL = 200.0  # the change in the residuals that a step aims for, over the roughness
+LONGEST, SHORTEST = 0.02, 1e-7  # steps, in units of each parameter's scale
+
+
+class Probe(NamedTuple):
+    x: Floats
+    trial: Trial
+
+
+class Differences:
+    """Keeps the length of each parameter's step from one call to the next."""
+
+    def __init__(self, objective: Objective) -> None:
+        self.objective, self.space = objective, objective.space
+        self.longest = np.minimum(LONGEST, 0.25 * (self.space.high - self.space.low) / self.space.scale)
+        self.lengths = np.minimum(1e-3, self.longest)
+
+    def probe(self, x: Floats, step: Floats) -> Probe | None:
+        trial = self.objective.attempt(x + step)
+        return Probe(x + step, trial) if trial else None
+
+    def along(self, here: Probe, direction: Floats, length: float, longest: float) -> tuple[Probe, float]:
+        """A probe to either side that changes the residuals by about `SIGNAL`, and its distance.
+
+        It is `here` itself if there is no room on either side.
+        """
+        wanted, found = SIGNAL * self.objective.noise, (here, length)
+        for count in range(8):
+            probe = self.probe(here.x, length * direction) or self.probe(here.x, -length * direction)
+            if probe is None:
+                length = longest = 0.25 * length
+                continue
+            found = probe, length
+            change = float(np.linalg.norm(probe.trial.residuals - here.trial.residuals))
+            better = min(max(length * wanted / max(change, 1e-3 * wanted), SHORTEST), longest)
+            if 0.3 < better / length < 3.0 and (change > 0.1 * wanted or better <= length):
+                break
+            # Where the response is quadratic, as at i = 90°, full corrections would overshoot for ever.
+            length = better if count == 0 else (length * better**2) ** (1.0 / 3.0)
+        return found
+
+    def on_axis(self, here: Probe, index: int) -> Probe:
+        direction = np.eye(len(here.x))[index] * self.space.scale
+        probe, self.lengths[index] = self.along(here, direction, self.lengths[index], self.longest[index])
+        return probe
+
+    def jacobian(self, here: Probe, indices: list[int]) -> Floats:
+        """Of the residuals, as [residual, index]. It is 0 for a key whose effect is lost in the roughness."""
+        columns = np.zeros((len(here.trial.residuals), len(indices)))
+        for column, index in enumerate(indices):
+            probe = self.on_axis(here, index)
+            change = probe.trial.residuals - here.trial.residuals
+            if np.linalg.norm(change) > 0.1 * self.objective.noise:
+                columns[:, column] = change / (probe.x - here.x)[index]
+        return columns

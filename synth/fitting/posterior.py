@@ -1,0 +1,192 @@
+"""Posterior sampling with emcee.
+
+Priors are flat in each free key within its bounds, times any Gaussians. Scales and offsets are solved for at
+each step, which for a linear parameter is as good as integrating over it.
+"""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import emcee
+import numpy as np
+
+import atmgrid
+
+from ..compiled import Floats
+from . import chain as stored
+from .chain import Chain
+from .curvature import Curvature
+from .diagnosis import listed
+from .objective import Objective
+from .workers import Scorer, spread
+
+TIMES = 50.0  # the autocorrelation times that a chain must span, as emcee's authors advise
+_SAVE_EVERY = 15.0  # seconds
+
+
+class Settings(NamedTuple):
+    steps: int
+    walkers: int
+    seed: int
+    workers: int
+    checkpoint: Path | None
+    progress: bool
+
+
+class Summary(NamedTuple):
+    samples: dict[str, Floats]
+    converged: bool
+    notes: list[str]
+    best: Floats | None  # a position clearly better than the least-squares one
+
+
+def run(objective: Objective, shape: Curvature, settings: Settings) -> Chain:
+    path, count, space = settings.checkpoint, len(objective.free), objective.space
+    if path and path.exists():
+        chain = stored.read(path)
+        _check_is_ours(chain, objective, settings)
+    else:
+        # An angle or an epoch is kept to one turn, or its posterior would repeat for ever.
+        reach = 0.5 * space.turn
+        box = np.array(
+            [np.maximum(space.low, shape.here.x - reach), np.minimum(space.high, shape.here.x + reach)]
+        )
+        scorer = Scorer(objective, box)
+        chain = Chain(
+            scorer.names, settings.seed, box, _first_rows(scorer, shape, space.scale, settings)[None]
+        )
+    rows = list(chain.rows)
+
+    def keep() -> float:
+        if path:
+            stored.write(chain._replace(rows=np.array(rows)), path)
+        return time.monotonic()
+
+    saved, remaining = keep(), settings.steps + 1 - len(rows)
+    if remaining <= 0:
+        return chain
+    with (
+        spread(Scorer(objective, chain.box), min(settings.workers, settings.walkers // 2)) as score,
+        atmgrid.progress("Sampling", settings.steps, show=settings.progress) as advance,
+    ):
+        advance(len(rows) - 1)
+        sampler = _sampler(score, settings.walkers, count)
+        try:
+            for _ in range(remaining):
+                # Each step has its own random stream, so that a resumed chain is the same as an unbroken one.
+                random = np.random.RandomState([settings.seed, len(rows)]).get_state()
+                last = rows[-1]
+                state = emcee.State(last[:, 1 : 1 + count], last[:, 0], last[:, 1:], random, copy=True)
+                state = next(sampler.sample(state, store=False, skip_initial_state_check=True))
+                rows.append(np.column_stack([state.log_prob, state.blobs]))
+                advance(1)
+                if time.monotonic() - saved > _SAVE_EVERY:
+                    saved = keep()
+        finally:
+            keep()
+    return chain._replace(rows=np.array(rows))
+
+
+def _sampler(score: Callable[[Floats], Floats], walkers: int, count: int) -> emcee.EnsembleSampler:
+    def batch(positions: Floats) -> list[tuple[float, Floats]]:
+        return [(row[0], row[1:]) for row in score(positions)]
+
+    moves = [(emcee.moves.DEMove(sigma=0.2), 0.8), (emcee.moves.StretchMove(), 0.2)]
+    return emcee.EnsembleSampler(walkers, count, batch, moves=moves, vectorize=True)
+
+
+def _first_rows(scorer: Scorer, shape: Curvature, scale: Floats, settings: Settings) -> Floats:
+    """Walkers drawn from the least-squares errors, and drawn closer wherever those reach too far."""
+    random, (x, best) = np.random.default_rng([settings.seed, 0]), shape.here
+    axes = shape.spread[: len(x)]
+    axes = axes / np.maximum(1.0, np.linalg.norm(axes / scale[:, None], axis=0) / 0.1)
+    errors = np.sqrt(np.diag(shape.covariance))
+    own = np.where(np.isfinite(errors), 1e-3 * np.linalg.norm(axes, axis=1), 1e-2 * scale)
+    rows = []
+    for _ in range(settings.walkers):
+        for shrink in 0.85 ** np.arange(120):
+            offset = axes @ random.normal(size=axes.shape[1]) + own * random.normal(size=len(x))
+            row = scorer((x + shrink * offset)[None])[0]
+            if -2.0 * row[0] < best.cost + 10.0 + 4.0 * len(x):
+                rows.append(row)
+                break
+        else:
+            raise atmgrid.AtmgridError(
+                "The best fit is hemmed in by unphysical systems, so no walker can start. Free fewer keys."
+            )
+    return np.array(rows)
+
+
+def _check_is_ours(chain: Chain, objective: Objective, settings: Settings) -> None:
+    count, space = len(objective.free), objective.space
+    scorer, last = Scorer(objective, chain.box), chain.rows[-1]
+    if chain.names != scorer.names or chain.box.shape != (2, count):
+        other = "other free keys or curves"
+    elif len(last) != settings.walkers or chain.seed != settings.seed:
+        other = f"{len(last)} walkers and seed {chain.seed}"
+    elif not (np.isfinite(space.turn) | (chain.box == [space.low, space.high]).all(axis=0)).all():
+        other = "other bounds"
+    elif not np.allclose(scorer(last[:4, 1 : 1 + count]), last[:4], rtol=1e-7, atol=1e-6):
+        other = "another system, or other data or priors"
+    else:
+        return
+    raise atmgrid.AtmgridError(
+        f"{settings.checkpoint}: holds a chain made with {other}. Move it away, or write this fit elsewhere."
+    )
+
+
+def summarise(objective: Objective, shape: Curvature, chain: Chain, burn: int | None, seed: int) -> Summary:
+    free, steps = objective.free, len(chain.rows) - 1
+    burn = steps // 3 if burn is None else burn
+    kept = chain.rows[1 + burn :]
+    positions = kept[:, :, 1 : 1 + len(free)]
+    moved = (np.diff(chain.rows[burn:, :, 1 : 1 + len(free)], axis=0) != 0.0).any(axis=2).mean(axis=0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        times = np.nan_to_num(emcee.autocorr.integrated_time(positions, tol=0), nan=np.inf)
+    slowest = max(float(times.max()), 1.0) if len(kept) > 20 else np.inf
+    notes = []
+    if len(kept) < TIMES * slowest:
+        wanted = (
+            f"at least {1.5 * TIMES * slowest + 50:.0f} steps" if np.isfinite(slowest) else "far more steps"
+        )
+        span = f"{len(kept) / slowest:.0f}" if np.isfinite(slowest) else "too few"
+        notes.append(
+            f"The chain has not converged: after its burn-in it spans {span} autocorrelation times of "
+            f"{free[times.argmax()]}, and needs {TIMES:g}. Its errors may be too small. "
+            f"Carry on to {wanted}."
+        )
+    elif stuck := int((moved < 0.1 * np.median(moved)).sum()):
+        notes.append(f"The chain has not converged: {stuck} of its {len(moved)} walkers have hardly moved.")
+    converged = not notes
+    notes.append(
+        f"The chain has {len(moved)} walkers and {steps} steps, of which {burn} are burn-in, from seed {seed}; "
+        f"{100 * moved.mean():.0f}% of its steps were accepted"
+        + (f", and its autocorrelation time is {slowest:.0f} steps." if converged else ".")
+    )
+
+    thin = max(1, int(min(slowest, len(kept) / TIMES) / 4.0))
+    samples = dict(zip(chain.names, kept[::-thin][::-1, :, 1:].reshape(-1, len(chain.names)).T, strict=True))
+    random = np.random.default_rng([seed, 1])
+    for key, (_, error) in shape.here.trial.solved.items():
+        samples[key] = random.normal(samples[key], error)
+    notes += _about_the_edges(objective, shape, samples)
+    top = chain.rows.reshape(-1, chain.rows.shape[2])[chain.rows[:, :, 0].argmax()]
+    better = -2.0 * top[0] < shape.here.trial.cost - 0.5
+    return Summary(samples, converged, notes, top[1 : 1 + len(free)] if better else None)
+
+
+def _about_the_edges(objective: Objective, shape: Curvature, samples: dict[str, Floats]) -> list[str]:
+    notes, space = [], objective.space
+    if loose := [key for key in objective.free if np.isinf(shape.errors[key])]:
+        notes.append(
+            f"At the best fit these data do not determine {listed(loose)}. Such a key's interval reflects "
+            "its bounds and its flat prior, or only how far the walkers have strayed."
+        )
+    for index, key in enumerate(objective.free):
+        width = np.ptp(np.percentile(samples[key], [5.0, 95.0]))
+        for edge in (space.low[index], space.high[index]):
+            if index not in shape.walls and np.mean(np.abs(samples[key] - edge) < 0.1 * width) > 0.03:
+                notes.append(f"The posterior of {key} is cut off by its bound of {edge:.10g}.")
+    return notes

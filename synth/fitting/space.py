@@ -1,0 +1,138 @@
+"""The free parameters: where each starts, how far it may go, and what counts as a large change in it."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from atmgrid import AtmgridError
+
+from ..compiled import Floats
+from ..quantities import MEANINGS, derived
+from ..system import System
+
+Bounds = Mapping[str, tuple[float | None, float | None]]
+
+#: Other ways to give the orbit's scale, and their names among the derived quantities.
+ALIASES = {"orbit.k1": "star1.k", "orbit.mass1": "star1.mass", "orbit.mass2": "star2.mass"}
+
+_ANGLES = ("inclination", "omega", "colatitude", "longitude", "opening_angle")
+_UNITS = {name: unit for name, (unit, _) in MEANINGS.items()} | {
+    **dict.fromkeys(_ANGLES, "deg"),
+    **dict.fromkeys(("period", "t0"), "d"),
+    **dict.fromkeys(("k1", "gamma"), "km/s"),
+    **dict.fromkeys(("mass1", "mass2"), "M☉"),
+    **dict.fromkeys(("inner_radius", "outer_radius"), "R☉"),
+    "temperature": "K",
+}
+# Keys that are not listed are judged against their own value.
+_SCALES = {
+    **dict.fromkeys(("beta", "eccentricity"), 0.5),
+    **dict.fromkeys(("albedo", "fillout", "xi", "logg", "mh", "coefficients", "beaming"), 1.0),
+    "phase_shift": 0.5 / math.pi,
+    "gamma": 100.0,
+}
+_LEAST_SCALES = {"rotation": 1.0, "area_ratio": 0.1, "temperature": 3000.0}
+
+
+def canonical(key: str) -> str:
+    return re.sub(r"\[(\w+)\]", r".\1", str(key).strip())
+
+
+def unit_of(key: str) -> str:
+    if key == "xray.luminosity":
+        return "erg/s"
+    return "deg" if re.search(r"spots\.\d+\.radius$", key) else _UNITS.get(key.rsplit(".")[-1], "")
+
+
+def pair(key: str, what: str, given: Any) -> tuple[float | None, float | None]:
+    try:
+        first, second = (None if number is None else float(number) for number in given)
+    except (TypeError, ValueError):
+        raise AtmgridError(f"{key}: {what} must be two numbers, not {given!r}.") from None
+    return first, second
+
+
+class Space:
+    """`cycles` is the most orbits between `orbit.t0` and an observed time; it sets how the period matters."""
+
+    def __init__(self, system: System, free: str | Iterable[str], bounds: Bounds, cycles: float) -> None:
+        names = free.split(",") if isinstance(free, str) else free
+        self.keys = tuple(dict.fromkeys(key for key in map(canonical, names) if key))
+        if not self.keys:
+            raise AtmgridError("No key is free. Name at least one, such as orbit.inclination.")
+        bounds = {canonical(key): given for key, given in bounds.items()}
+        if stray := [key for key in bounds if key not in self.keys]:
+            raise AtmgridError(f"{stray[0]}: has bounds but is not free. Free it, or drop the bounds.")
+        self.start = np.array([_start(system, key) for key in self.keys])
+        starts = dict(zip(self.keys, self.start.tolist(), strict=True))
+        self.low, self.high = np.array([_range(system, k, v, bounds.get(k)) for k, v in starts.items()]).T
+        self.scale = np.array([_scale(system, key, value, cycles) for key, value in starts.items()])
+        #: The change in each that gives the same system again.
+        self.turn = np.array([math.inf if key in bounds else _turn(system, key) for key in self.keys])
+
+    def holds(self, x: Floats) -> bool:
+        return bool(((x >= self.low) & (x <= self.high)).all())
+
+
+def _start(system: System, key: str) -> float:
+    quantities = derived(system)
+    try:
+        value = system.get(key)
+    except AtmgridError:
+        if key in quantities:
+            twin = next((f" Free {own} instead." for own, name in ALIASES.items() if name == key), "")
+            raise AtmgridError(f"{key}: is derived, so it can have a prior but not be free.{twin}") from None
+        raise
+    if value is None:
+        value = quantities.get(ALIASES.get(key, key))
+    if value is None:
+        raise AtmgridError(f"{key}: has no value to start from. Give it one in the system file.")
+    if isinstance(value, tuple) and value and isinstance(value[0], float):
+        raise AtmgridError(f"{key}: is a list. Free its numbers one by one, as in {key}.0.")
+    if not isinstance(value, float) or key.endswith(("accuracy", "max_off_grid")):
+        raise AtmgridError(f"{key}: is not a number that can be fitted.")
+    return value
+
+
+def _range(system: System, key: str, start: float, given: Any) -> tuple[float, float]:
+    least, most = system.limits(key)
+    if given is None:
+        if key == "orbit.inclination" and not any(star.spots for star in system.stars):
+            return (0.0, 90.0) if start <= 90.0 else (90.0, 180.0)  # i and 180° − i look the same
+        return least, most
+    low, high = pair(key, "the bounds", given)
+    low, high = -math.inf if low is None else low, math.inf if high is None else high
+    if not max(low, least) < min(high, most):
+        raise AtmgridError(
+            f"{key}: the bounds {low:g} to {high:g} leave no room. Give the lower first, "
+            f"within {least:g} to {most:g}."
+        )
+    if not low <= start <= high:
+        raise AtmgridError(
+            f"{key}: starts at {start:.10g}, outside its bounds of {low:.10g} to {high:.10g}. "
+            "Change the system's value or the bounds."
+        )
+    return max(low, least), min(high, most)
+
+
+def _scale(system: System, key: str, value: float, cycles: float) -> float:
+    """A change that alters the system by about its own size: a radian, or the value itself."""
+    if unit_of(key) == "deg":
+        return math.degrees(1.0)
+    if key == "orbit.t0":
+        return system.orbit.period / (2.0 * math.pi)
+    if key == "orbit.period":
+        return value / max(1.0, 2.0 * math.pi * cycles)
+    if key == "xray.luminosity":
+        return value or 1e36
+    steps = key.split(".")
+    known = next((_SCALES[step] for step in steps if step in _SCALES), None)
+    return known or max(abs(value), _LEAST_SCALES.get(steps[-1], 0.0)) or 1.0
+
+
+def _turn(system: System, key: str) -> float:
+    turns = {"omega": 360.0, "longitude": 360.0, "phase_shift": 1.0, "t0": system.orbit.period}
+    return turns.get(key.rsplit(".")[-1], math.inf)
