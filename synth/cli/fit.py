@@ -10,7 +10,7 @@ import click
 import atmgrid
 import synth
 
-from .model import accuracy, system_file
+from .model import FILE, accuracy, output, system_file
 
 CHAIN = "chain.npz"
 _RESULTS = ("best.yaml", "report.txt", "parameters.csv", "covariance.csv", "residuals.csv", "samples.csv")
@@ -151,4 +151,21 @@ def fit(
         click.echo("Warning: the fit has not converged; see the notes.", err=True)
 
 
-COMMANDS = [fit]
+@click.command("import")
+@click.argument("source", metavar="ELC.inp", type=FILE)
+@click.option(
+    "--table",
+    type=click.Path(path_type=Path),
+    help="The intensity table or cube. Default: ELC.atm beside ELC.inp.",
+)
+@output
+def import_(source: Path, table: Path | None, output: Path) -> None:
+    """Turn ELC's input file into a system file."""
+    if output.resolve() in [path.resolve() for path in (source, table or source.with_name("ELC.atm"))]:
+        raise atmgrid.AtmgridError(f"{output} is one of ELC's files; write the system to another name.")
+    system, report = synth.import_elc(source, table=table)
+    synth.save(system, output, comment=report)
+    click.echo(report)
+
+
+COMMANDS = [fit, import_]
