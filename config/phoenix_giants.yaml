@@ -1,5 +1,5 @@
 # Göttingen's spherical PHOENIX models over the range of Orosz & Hauschildt (2000): Teff to 6800 K and
-# log g to 3.5. About 350 files of 16 MB.
+# log g to 3.5. 336 files of 16 MB.
 #   snakemake --configfile config/phoenix_giants.yaml
 # The public address has not been tested; see docs/downloads.md.
 grids:
