@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import AtmgridError, OffGridError
 from .grid import Array, Mask
-from .profiles import band_names, read_profiles
+from .profiles import band_names, read_profiles, responses
 from .tables import LinearTables, SmoothTables, limb_tables, linear_tables, smooth_tables
 
 METHODS = ("smooth", "linear")
@@ -59,11 +59,7 @@ class Interpolator:
         prepare = smooth_tables if method == "smooth" else linear_tables
         self._tables = prepare(self._grid, models)
         self._limb_tables = limb_tables(self._tables)
-        self._responses = []
-        if off_grid == "extrapolate":
-            from ..bands import cube_band
-
-            self._responses = [cube_band(cube, name) for name in self._bands]
+        self._responses = responses(cube, self._bands) if off_grid == "extrapolate" else []
 
     @property
     def bands(self) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ import numpy as np
 
 from .grid import LOGG, MH, TEFF, Array
 from .lanes import Lanes, add_scaled, exp, lane, load, multiply, non_negative, spread, store
-from .tables import BINS, WIDTH, LinearTables, Rows, SmoothTables
+from .tables import WIDTH, Bins, LinearTables, Rows, SmoothTables
 
 #: Queries are placed on the grid this many at a time, and then blended. Two short loops pipeline better
 #: than one long one.
@@ -38,7 +38,7 @@ def _pick(values: Array, query: int) -> float:
 @_pass
 def _locate(
     axes: Array,
-    first_node: Rows,
+    first_node: Bins,
     axis: int,
     size: int,
     values: Array,
@@ -53,7 +53,7 @@ def _locate(
     """
     last = index(size - 1)
     start, stop = axes[axis, 0], axes[axis, last]
-    bins_per_unit = BINS / (stop - start)
+    bins_per_unit = (first_node.shape[1] - 1) / (stop - start)
     previous, low, share, clamped = math.nan, index(0), math.nan, False
     for slot in range(batch[1]):
         value = _pick(values, batch[0] + slot)
@@ -76,7 +76,7 @@ def _locate(
 @_helper
 def _place(
     axes: Array,
-    first_node: Rows,
+    first_node: Bins,
     sizes: tuple[int, ...],
     queries: tuple[Array, ...],
     batch: tuple[int, int],
@@ -100,9 +100,9 @@ def _bracket(nodes: Rows, shares: Array, axis: int, slot: int) -> tuple[int, int
 
 
 @_helper
-def _find_ray(rays: Array, first_ray: Rows, row: int, mu: float) -> tuple[int, float]:
+def _find_ray(rays: Array, first_ray: Bins, row: int, mu: float) -> tuple[int, float]:
     """A model's last ray at or below μ, and the share of the next one."""
-    ray = index(first_ray[row, index(mu * BINS)])
+    ray = index(first_ray[row, index(mu * (first_ray.shape[1] - 1))])
     while rays[row, ray + index(1)] <= mu:
         ray += index(1)
     past = mu - rays[row, ray]

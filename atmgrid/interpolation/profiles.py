@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from ..bands import Band, cube_band
 from ..errors import AtmgridError
 from .grid import AXES, Array, Grid, Index
 
@@ -70,6 +71,14 @@ def on_grid(cube: xr.Dataset, name: str, *trailing: str) -> xr.DataArray:
 def band_names(cube: xr.Dataset) -> tuple[str, ...]:
     """The names of a cube's bands."""
     return tuple(str(name) for name in on_grid(cube, "native_intensity", "ray", "band")["band"].values)
+
+
+def responses(cube: xr.Dataset, bands: Sequence[str]) -> list[Band]:
+    """The curves of these bands, also from a cube over which Dataset.where has spread them."""
+    curves = cube[["band", *(name for name in cube if str(name).startswith("band_"))]]
+    if spread := [dim for dim in curves.dims if dim in AXES]:
+        curves = curves.max(spread)
+    return [cube_band(curves, name) for name in bands]
 
 
 def band_positions(cube: xr.Dataset, bands: Sequence[str]) -> list[int]:

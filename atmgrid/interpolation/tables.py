@@ -9,27 +9,28 @@ from .grid import LOGG, MH, TEFF, Array, Grid, Mask
 from .profiles import BEYOND, Profiles
 from .smooth import Shapes
 
-#: The number of equal steps along an axis, or in μ, for which the node or ray is looked up in advance.
-BINS = 512
+#: The numbers of equal steps, along an axis and in μ, for which the node or ray is looked up in advance.
+AXIS_BINS, MU_BINS = 1024, 256
 
 #: The kernels work on this many bands at once, so the tables hold them in blocks, padded with zeros.
 WIDTH = 8
 
 Rows = NDArray[np.uint32]
+Bins = NDArray[np.uint16]  # small, so that more of the tables stay in the processor's cache
 
 
 class LinearTables(NamedTuple):
     """Node n is the sum, over k from start[n] to start[n + 1], of weight[k] times the model row[k]."""
 
     axes: Array  # [axis, position], each padded with infinity
-    first_node: Rows  # [axis, bin]
+    first_node: Bins  # [axis, bin]
     covered: Mask  # [mh, teff, logg]
     start: Rows
     row: Rows
     weight: Array
     edge: Array  # [row]
     mu: Array  # [row, ray]
-    first_ray: Rows  # [row, bin]
+    first_ray: Bins  # [row, bin]
     intensity: Array  # [block, row, ray, band]
 
 
@@ -37,12 +38,12 @@ class SmoothTables(NamedTuple):
     """Every node has a row. A `term` is the value, then its bends down and up in log g, Teff and [M/H]."""
 
     axes: Array  # as above, with ln Teff
-    first_node: Rows
+    first_node: Bins
     covered: Mask  # [mh, teff, logg]
     row: Rows  # [mh, teff, logg]
     edge: Array  # [row]
     mu: Array  # [row, ray]
-    first_ray: Rows  # [row, bin]
+    first_ray: Bins  # [row, bin]
     root_edge: Array  # [row, term]
     log_centre: Array  # [block, row, term, band]
     shape: Array  # [block, row, ray, band]
@@ -59,21 +60,23 @@ def _in_blocks(values: np.ndarray) -> np.ndarray:
     return blocks
 
 
-def _first_in_bins(nodes: Array, start: float, stop: float) -> Rows:
+def _first_in_bins(nodes: Array, start: float, stop: float, bins: int) -> Bins:
     """The last node at or below the start of each bin, or the first of all."""
-    return np.searchsorted(nodes[1:], np.linspace(start, stop, BINS + 1), side="right").astype(np.uint32)
+    return np.searchsorted(nodes[1:], np.linspace(start, stop, bins + 1), side="right").astype(np.uint16)
 
 
-def _first_rays(mu: Array) -> Rows:
-    return np.array([_first_in_bins(rays, 0, 1) for rays in mu])
+def _first_rays(mu: Array) -> Bins:
+    return np.array([_first_in_bins(rays, 0, 1, MU_BINS) for rays in mu])
 
 
-def _searchable(*axes: Array) -> tuple[Array, Rows]:
+def _searchable(*axes: Array) -> tuple[Array, Bins]:
     padded = np.full((len(axes), max(map(len, axes)) + 1), np.inf)
     for row, nodes in zip(padded, axes, strict=True):
         row[: len(nodes)] = nodes
     # Just below each bin's start, so that rounding in the kernel's choice of bin cannot skip a node.
-    return padded, np.array([_first_in_bins(nodes, nodes[0] - 1e-9, nodes[-1] - 1e-9) for nodes in axes])
+    return padded, np.array(
+        [_first_in_bins(nodes, nodes[0] - 1e-9, nodes[-1] - 1e-9, AXIS_BINS) for nodes in axes]
+    )
 
 
 def linear_tables(grid: Grid, models: Profiles) -> LinearTables:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import atmgrid
 from atmgrid import AtmgridError, Band, Interpolator, OffGridError
@@ -14,7 +15,7 @@ from benchmarks.interpolation import idealised_cube, planes_left_out
 from tests.atmgrid.query_cubes import MU, RAGGED, block, gentle, giants, made_up, native, ragged, without
 
 both_methods = pytest.mark.parametrize("method", ["linear", "smooth"])
-ANGLES = np.linspace(0, 1, 41)
+ANGLES, FINE = np.linspace(0, 1, 41), np.linspace(0, 1, 1001)
 
 
 def along(x, nodes, values):
@@ -228,7 +229,8 @@ def test_covers_says_exactly_where_there_is_no_error(method):
             if f.covers(teff, logg):
                 assert (f(teff, logg, 1) > 0).all()
             else:
-                pytest.raises(OffGridError, f, teff, logg, 1)
+                with pytest.raises(OffGridError):
+                    f(teff, logg, 1)
     assert f.covers([3750, 4250 + 1e-10, 4251], 0).tolist() == [True, True, False]
     np.testing.assert_array_equal(f.highest_logg([3000, 4500, 4501, 5500]), [np.nan, 3, 2, 2])
     assert f.describe_coverage(5000) == "at Teff = 5000 K the cube covers log g 1.5 to 2"
@@ -277,9 +279,12 @@ def test_selections_reorderings_and_masks_of_a_cube(method):
         cube.where(cube.logg >= 1),
         cube.isel(teff=slice(None, None, -1), logg=[5, 2, 4, 3]).transpose(),
     ):
-        np.testing.assert_array_equal(Interpolator(variant, method)(4000, 1.2, ANGLES), expected)
+        np.testing.assert_array_equal(
+            Interpolator(variant, method, off_grid="extrapolate")(4000, 1.2, ANGLES), expected
+        )
     np.testing.assert_array_equal(
-        Interpolator(cube.sel(logg=slice(1, 3), band="V"), method)(4000, 1.2, ANGLES), expected[:, [2]]
+        Interpolator(cube.sel(logg=slice(1, 3), band="V"), method, off_grid="extrapolate")(4000, 1.2, ANGLES),
+        expected[:, [2]],
     )
 
 
@@ -365,3 +370,14 @@ def test_smooth_has_a_fifth_of_the_profile_error_in_gravity(check_data):
 def test_smooth_has_a_third_of_the_flux_error_in_temperature(check_data, table):
     linear, smooth = median_errors(atmgrid.open_cube(check_data / "elc" / table), "teff", 0)
     assert smooth <= linear / 3
+
+
+def test_spherical_and_plane_parallel_models_can_share_a_cube():
+    flat = idealised_cube((6000, 6500), giants().logg.values, "plane-parallel")
+    names = ["native_mu", "native_intensity", "mu_edge"]
+    cube = xr.concat([giants()[names], flat[names].pad(ray=(0, 78 - 17))], "teff")
+    f, teff = Interpolator(cube), np.linspace(5500, 6000, 201)
+    assert (np.diff(f.radius_ratio(teff, 1)) >= 0).all()
+    disc = np.trapezoid(f(teff[:, None], 1, FINE) * FINE[:, None], FINE, axis=1)
+    assert (np.diff(disc, axis=0) > 0).all()
+    assert (np.diff(np.log(disc), axis=0) < 0.01).all()

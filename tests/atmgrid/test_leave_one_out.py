@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import atmgrid
 from atmgrid.interpolation import loo
@@ -13,17 +14,18 @@ def flagged(result):
 
 
 @pytest.mark.parametrize("method", ["linear", "smooth"])
-@pytest.mark.parametrize("node", [(4250, 1), (3750, 3), (3500, 1.5)])
-def test_errors_are_those_of_an_interpolator_without_the_model(method, node):
+@pytest.mark.parametrize("along", ["teff", "logg"])
+@pytest.mark.parametrize("node", [(4250, 1), (3750, 2)])
+def test_errors_are_those_of_an_interpolator_without_the_model(method, along, node):
     mu = np.linspace(0, 1, 20_001)
-    guess, truth = (
-        atmgrid.Interpolator(cube, method)(*node, mu) for cube in (without(giants(), [node]), giants())
-    )
+    # The model is on the edge of this strip, so its hole can be bridged along one axis only.
+    line = giants().sel(logg=[node[1], 3]) if along == "teff" else giants().sel(teff=[node[0], 5500])
+    guess, truth = (atmgrid.Interpolator(cube, method)(*node, mu) for cube in (without(line, [node]), line))
 
     def disc(values):
         return np.trapezoid(values * mu[:, None], mu, axis=0)
 
-    result = loo.leave_one_out(giants(), method).sel(mh=0, teff=node[0], logg=node[1])
+    result = loo.leave_one_out(giants(), method).sel(mh=0, teff=node[0], logg=node[1], along=along)
     np.testing.assert_allclose(result.flux_error, 100 * (disc(guess) / disc(truth) - 1), atol=1e-3)
     profile = 100 * disc(np.abs(guess / guess[-1] - truth / truth[-1])) / disc(truth / truth[-1])
     np.testing.assert_allclose(result.profile_error, profile, rtol=0.02)
@@ -54,7 +56,8 @@ def test_bad_models_are_flagged_and_their_neighbours_are_not(bad, factor):
         cube.native_intensity.loc[{"teff": teff, "logg": logg, "band": "K"}] *= factor
     result = loo.leave_one_out(cube)
     assert flagged(result) == {(*node, "K") for node in bad}
-    assert np.abs(result.flux_error.where(~result.outlier)).max() < 0.1
+    untainted = loo.leave_one_out(without(cube, bad))
+    xr.testing.assert_allclose(result.flux_error.where(~result.outlier.any("band")), untainted.flux_error)
 
 
 def test_a_bad_shape_is_flagged_though_its_flux_is_right():
