@@ -29,6 +29,8 @@ def select_columns(
             f"{source}: has {len(table.bands)} columns of intensity; {len(declared)} were named. {_REMEDY}"
         )
     names = [band.name for band in declared] or list(table.bands)
+    if len(set(names)) < len(names):
+        raise AtmgridError(f"{source}: two of its columns cannot share a name, as in {' '.join(names)}.")
     curves = {band.name: band for band in declared or [load_band(n) for n in names if n in DEFAULT_BANDS]}
     for band in bands:
         if band.name not in names:

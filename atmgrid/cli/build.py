@@ -99,7 +99,8 @@ def init(folder: Path) -> None:
     written, kept = copy_workflow(folder)
     for path in kept:
         click.echo(f"Kept {path}, which differs from this release's.", err=True)
-    click.echo(f"Wrote {len(written)} files. Next: cd {shlex.quote(str(folder))} && snakemake -c2")
+    click.echo(f"Wrote {len(written)} file{'s' * (len(written) != 1)}.")
+    click.echo(f"Next: cd {shlex.quote(str(folder))} && snakemake -c2")
 
 
 COMMANDS: list[click.Command] = [build, info, verify, init, step]

@@ -40,15 +40,12 @@ def integrate(manifest: Path, fetched: Path | None, output: Path, workers: int, 
 @step.command()
 @click.argument("batches", type=PATH, nargs=-1, required=True)
 @click.option("--output", type=PATH, required=True)
-@click.option("--grid", required=True)
 @click.option("--geometry", type=GEOMETRY)
 @click.option("--skip-bad", is_flag=True)
-def diagnose(
-    batches: tuple[Path, ...], output: Path, grid: str, geometry: str | None, skip_bad: bool
-) -> None:
+def diagnose(batches: tuple[Path, ...], output: Path, geometry: str | None, skip_bad: bool) -> None:
     from ..pipeline import steps
 
-    click.echo(f"Grid {grid}, {steps.gather(batches, output, geometry, skip_bad)}")
+    steps.gather(batches, output, geometry, skip_bad)
 
 
 @step.command()

@@ -55,8 +55,9 @@ class Shelf:
             )
             table = replace(node.table, bands=names, intensity=intensity)
             nodes.append(replace(node, table=table, source=source, source_hash=self.digest))
-        notes = dict.fromkeys(note for entry, _ in places for note in entry.notes)
-        return Result(tuple(nodes), notes=tuple(notes))
+        curves = {band.digest for band in bands}
+        notes = {note: curve for entry, _ in places for note, curve in entry.notes.items() if curve in curves}
+        return Result(tuple(nodes), notes=notes)
 
     def flush(self) -> None:
         """Make sure that the entries are on disk, before their source is deleted."""

@@ -28,14 +28,14 @@ class _Quadrature:
 
     blocks: list[tuple[slice, np.ndarray, np.ndarray]]
     columns: int
-    notes: list[str]
+    notes: dict[str, str]
 
 
 _quadratures: dict[tuple[str, tuple[Band, ...]], _Quadrature] = {}
 
 
-def integrate(spectrum: Spectrum, bands: tuple[Band, ...], source: str) -> tuple[Node, list[str]]:
-    """Check a spectrum and integrate it. Returns the node, and any warnings as text."""
+def integrate(spectrum: Spectrum, bands: tuple[Band, ...], source: str) -> tuple[Node, dict[str, str]]:
+    """Check a spectrum and integrate it. Returns the node, and any warnings, each with its band's digest."""
     quadrature = _quadrature(spectrum, bands, source)
     with np.errstate(all="ignore"):  # a NaN or an infinity is reported below
         product, lowest = _product(spectrum.intensity, quadrature)
@@ -60,7 +60,7 @@ def _quadrature(spectrum: Spectrum, bands: tuple[Band, ...], source: str) -> _Qu
     key = content_hash(wavelength), bands
     if known := _quadratures.get(key):
         return known
-    notes = check_coverage(spectrum, bands, source)
+    notes = {note: band.digest for band in bands for note in check_coverage(spectrum, [band], source)}
     trapezoid = np.convolve(np.diff(wavelength), [0.5, 0.5])
     weights = np.array([*(band.quadrature(wavelength) for band in bands), trapezoid])
     blocks = []

@@ -2,8 +2,9 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from ..bands import DEFAULT_BANDS, Band, load_band
 from ..errors import AtmgridError
@@ -34,6 +35,18 @@ def make_recipe(
     """Load the curves. A name among `bands` means the table's band of that name, where there is one."""
     columns = _loaded(table_bands, {}, response, unit)
     return Recipe(_loaded(bands, {band.name: band for band in columns}, response, unit) or columns, columns)
+
+
+def read_recipe(grid: Mapping[str, Any]) -> Recipe:
+    """The bands that a grid's config asks for."""
+    return make_recipe(*([_band(entry) for entry in grid.get(key) or ()] for key in ("bands", "table_bands")))
+
+
+def _band(entry: str | dict[str, str]) -> str | Band:
+    if isinstance(entry, str):
+        return entry
+    options = dict(entry)
+    return load_band(options.pop("file"), **options)
 
 
 def _loaded(

@@ -3,7 +3,7 @@
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..bands import Band
 from ..columns import own_bands
@@ -14,11 +14,14 @@ from .recipe import Recipe
 
 @dataclass(frozen=True)
 class Result:
-    """One source's models. `new_bands` counts the bands that had to be integrated for each of them."""
+    """One source's models. `new_bands` counts the bands that had to be integrated for each of them.
+
+    `notes` maps each warning to the digest of the band that it concerns, if there is one.
+    """
 
     nodes: tuple[Node, ...] = ()
     problems: tuple[Problem, ...] = ()
-    notes: tuple[str, ...] = ()
+    notes: dict[str, str] = field(default_factory=dict)
     new_bands: int = 0
 
 
@@ -35,8 +38,8 @@ def accept(results: Sequence[Result], *, skip_bad: bool) -> tuple[list[Node], li
     notes = [note for result in results for note in result.notes]
     if problems:
         notes.append(f"{count}; these models are left as holes.\n{_listed(problems)}")
-    if len(origins := sorted({node.table.origin for node in nodes})) > 1:
-        kinds = "; ".join(origin or "unstated" for origin in origins)
+    if len(origins := sorted({node.table.origin for node in nodes} - {""})) > 1:
+        kinds = "; ".join(origins)
         notes.append(f"The models differ in origin ({kinds}), so the cube may have steps between them.")
     for note in dict.fromkeys(notes):
         warnings.warn(note, AtmgridWarning, stacklevel=3)

@@ -70,7 +70,8 @@ def _content(path: Path) -> Buffer:
 def _process(
     models: Iterable[Model], source: str, digest: str, recipe: Recipe, bands: tuple[Band, ...]
 ) -> Result:
-    nodes, problems, notes, new_bands = [], [], [], 0
+    nodes, problems, new_bands = [], [], 0
+    notes: dict[str, str] = {}
     try:
         for model in models:
             try:
@@ -80,19 +81,19 @@ def _process(
                 else:
                     wanted = recipe.bands or own_bands(model.bands, source)
                     node = Node(select_columns(model, wanted, recipe.table_bands, source), source)
-                    warnings = check_table(node.table, wanted, source)
+                    warnings = dict.fromkeys(check_table(node.table, wanted, source), "")
             except AtmgridError as error:
                 problems.append(_problem(error, source))
             else:
                 nodes.append(replace(node, source_hash=digest))
-                notes += warnings
+                notes |= warnings
     except AtmgridError as error:
         read = len(nodes) + len(problems)
         rest = f" Nothing was read past model {read}." if read else ""
         problems.append(Problem(source, _problem(error, source).reason + rest))
     if not nodes and not problems:
         problems.append(Problem(source, "holds no models."))
-    return Result(tuple(nodes), tuple(dict.fromkeys(problems)), tuple(dict.fromkeys(notes)), new_bands)
+    return Result(tuple(nodes), tuple(dict.fromkeys(problems)), notes, new_bands)
 
 
 def _problem(error: AtmgridError, source: str, path: Path | None = None) -> Problem:

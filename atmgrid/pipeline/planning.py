@@ -7,27 +7,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..bands import Band, load_band
 from ..checksums import content_hash
 from ..download import file_names
 from ..factory import integration
-from ..factory.recipe import Recipe, make_recipe
+from ..factory.recipe import Recipe, read_recipe
 from ..factory.sources import file_state, find_files
 from .layout import idealised_folder, raw_folder
 
 SAMPLES = Path(__file__).resolve().parents[1] / "data" / "samples"
-
-
-def read_recipe(grid: Mapping[str, Any]) -> Recipe:
-    """The bands that a grid's config asks for."""
-    return make_recipe(*([_band(entry) for entry in grid.get(key) or ()] for key in ("bands", "table_bands")))
-
-
-def _band(entry: str | dict[str, str]) -> str | Band:
-    if isinstance(entry, str):
-        return entry
-    options = dict(entry)
-    return load_band(options.pop("file"), **options)
 
 
 @dataclass(frozen=True)
@@ -73,7 +60,7 @@ class Plan:
 
     def stamp(self, batch: str) -> str:
         """A hash that changes whenever a batch's results might."""
-        facts: list[Any] = [integration.ALGORITHM_VERSION]
+        facts: list[Any] = [integration.ALGORITHM_VERSION, self.order(batch)]
         facts += [(band.digest, band.response) for band in self.recipe.bands + self.recipe.table_bands]
         if "download" in self.grid:  # these rerun the download, which needs a fresh list of what is wanted
             facts += [self.grid["download"]["base_url"], self.grid["skip_bad"]]
@@ -90,4 +77,4 @@ class Plan:
 
     def diagnose_options(self) -> list[str]:
         geometry = [f"--geometry={self.grid['geometry']}"] if "geometry" in self.grid else []
-        return [f"--grid={self.name}", *geometry, *["--skip-bad"] * self.grid["skip_bad"]]
+        return [*geometry, *["--skip-bad"] * self.grid["skip_bad"]]

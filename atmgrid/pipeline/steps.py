@@ -7,13 +7,13 @@ from pathlib import Path
 from ..errors import AtmgridError
 from ..factory import records
 from ..factory.engines import integrate_files
+from ..factory.recipe import read_recipe
 from ..factory.results import accept, cube_bands, summary
 from ..factory.sources import find_files
 from ..files import replacing
 from ..node import diagnose
 from .dropping import drop, kept_result
 from .layout import CACHE
-from .planning import read_recipe
 
 
 def ingest(order: str, manifest: Path, wanted: Path) -> None:
@@ -51,10 +51,11 @@ def integrate(manifest: Path, fetched: Path | None, output: Path, workers: int, 
             drop(file, result)
     ordered = [results[file] for file in files]
     records.save(output, {"recipe": recipe, "results": ordered})
-    return summary(ordered) + (f"; {len(holes)} not on the server" if holes else "")
+    absent = f"; {len(holes)} not on the server" if holes else ""
+    return f"Batch {manifest.name.partition('.')[0]} of {manifest.parent.name}, {summary(ordered)}{absent}"
 
 
-def gather(batches: Sequence[Path], output: Path, geometry: str | None, skip_bad: bool) -> str:
+def gather(batches: Sequence[Path], output: Path, geometry: str | None, skip_bad: bool) -> None:
     """Judge a grid's batches together, and work out each model's diagnostics."""
     loaded = {path: records.load(path) for path in batches}
     results = [result for batch in loaded.values() for result in batch["results"]]
@@ -68,7 +69,6 @@ def gather(batches: Sequence[Path], output: Path, geometry: str | None, skip_bad
         raise
     bands = cube_bands(loaded[batches[0]]["recipe"], nodes)
     records.save(output, {"models": diagnose(nodes, geometry), "bands": bands, "skipped": skipped})
-    return summary(results)
 
 
 def publish(diagnosed: Path, target: Path, receipt: Path) -> None:

@@ -20,5 +20,5 @@ rule diagnose:
         options=lambda wildcards: PLANS[wildcards.grid].diagnose_options(),
         version=atmgrid.__version__,
     shell:
-        # Warnings and the count of reused models belong on the screen too.
+        # Warnings belong on the screen too.
         "atmgrid step diagnose {input:q} --output {output:q} {params.options:q} 2>&1 | tee {log:q} >&2"

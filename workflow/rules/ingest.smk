@@ -32,8 +32,9 @@ rule ingest:
     conda:
         ENVIRONMENT
     params:
-        order=lambda wildcards: PLANS[wildcards.grid].order(wildcards.batch),
-        # Changes that Snakemake would miss: to a curve, to the algorithm, or of a file for an older one.
+        # Taking `output` keeps this long value out of Snakemake's reasons for a rerun; the stamp covers it.
+        order=lambda wildcards, output: PLANS[wildcards.grid].order(wildcards.batch),
+        # It also covers what Snakemake would miss: a new curve or algorithm, or a file swapped for an older one.
         stamp=lambda wildcards: PLANS[wildcards.grid].stamp(wildcards.batch),
     shell:
         "atmgrid step ingest {output.manifest:q} {output.wanted:q} <<< {params.order:q} > {log:q} 2>&1"

@@ -24,4 +24,4 @@ rule integrate:
         dask_scheduler=config["scheduler"] or "none",
     shell:
         "atmgrid step integrate {input.manifest:q} {input.fetched:q} --output {output:q}"
-        " --workers {threads} --scheduler {resources.dask_scheduler:q} > {log:q} 2>&1"
+        " --workers {threads} --scheduler {resources.dask_scheduler:q} 2>&1 | tee {log:q} >&2"
