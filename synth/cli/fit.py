@@ -1,5 +1,6 @@
 """The commands that fit and import systems."""
 
+import contextlib
 import math
 import re
 from pathlib import Path
@@ -47,6 +48,13 @@ def _by_curve(option: str, entries: tuple[str, ...], names: list[str]) -> dict[s
     return {name: given.get(name, given.get("", "")) for name in names}
 
 
+def _days(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if 0.0 <= (days := float(text or 0.0)) < math.inf:
+            return days
+    raise atmgrid.AtmgridError(f"--exposure takes a number of days, not {text!r}.")
+
+
 def _observations(
     data: tuple[str, ...], rv: tuple[str, ...], columns: tuple[str, ...], exposure: tuple[str, ...]
 ) -> "list[synth.Observations]":
@@ -62,7 +70,7 @@ def _observations(
         raise atmgrid.AtmgridError(f"{twice[0]} is given twice, which would make the errors too small.")
     kinds = _by_curve("--columns", columns, [name for name, _ in lights + speeds])
     lengths = _by_curve("--exposure", exposure, [name for name, _ in lights])
-    days = {name: click.FloatRange(0.0, 1e9)(text or 0.0) for name, text in lengths.items()}
+    days = {name: _days(text) for name, text in lengths.items()}
     return [
         synth.read_observations(Path(file).expanduser(), band=band, columns=kinds[band], exposure=days[band])
         for band, file in lights

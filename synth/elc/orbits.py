@@ -109,7 +109,7 @@ def _phase_shift(inp: Ledger, orbit: Orbit) -> float:
                 "ELC's zero may differ; free orbit.phase_shift to find it."
             )
     inp.converted.append(
-        f"Phases stay ELC's: star {front} is in front at phase {pshift:g} (from ikeep = {keep:g} and pshift), "
+        f"Phases stay ELC's: star {front} is in front at phase {pshift:g} (ikeep = {keep:g}, and pshift), "
         f"so phase_shift = {shift + pshift:.7g}."
     )
     return round(shift + pshift, 14)

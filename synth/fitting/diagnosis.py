@@ -110,6 +110,11 @@ def about_the_model(objective: Objective, best: Trial) -> Iterator[str]:
         if share > 1e-3:
             yield f"{100 * share:.2g}% of star {number}'s light comes from outside its cube."
     scale = next(f"orbit.{name}" for name in SCALES if getattr(best.system.orbit, name) is not None)
+    if scale in objective.free and all(curve.kind != "rv" for curve in objective.observations):
+        yield (
+            f"With no velocities, {scale} and the masses rest on the radii that were held, on priors or on "
+            "the atmospheres' gravities. Light curves alone do not measure them."
+        )
     if held := [key for key in (scale, "orbit.mass_ratio", "orbit.inclination") if key not in objective.free]:
         yield f"The masses and their errors take as exact what was not free: {listed(held)}."
 

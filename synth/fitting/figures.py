@@ -36,7 +36,7 @@ def residuals(fit: Fit) -> Figure:
     phases = [phases_of(curve, fit.system) for curve in curves]
     # A spot on a star that does not keep step with the orbit gives a curve that cannot be folded.
     if folds := not any(star.spots and star.rotation % 1.0 for star in fit.system.stars):
-        phases = [p if np.ptp(p) <= 1.0 and abs(p).max() < 2.0 else (p + 0.25) % 1.0 - 0.25 for p in phases]
+        phases = [p if np.ptp(p) < 0.5 and abs(p).max() < 2.0 else (p + 0.25) % 1.0 - 0.25 for p in phases]
     lines = _smooth(fit, phases, folds)
     for k, (name, curve) in enumerate(zip(fit.models, curves, strict=True)):
         row, column = divmod(k, across)
@@ -117,7 +117,7 @@ def corner(fit: Fit) -> Figure:
             inside = ((draws >= space.low[shown]) & (draws <= space.high[shown])).all(axis=1)
             draws = draws[inside] if inside.sum() > 1000 else draws
         # Ticks of an epoch or a period would be all digits, so those are drawn about their values.
-        origins = np.where(errors < 1e-5 * np.abs(values), values, 0.0)
+        origins = np.where(errors < 1e-4 * np.abs(values), values, 0.0)
         labels = [
             _label(key, origin, error) for key, origin, error in zip(keys, origins, errors, strict=True)
         ]

@@ -91,6 +91,8 @@ class _Descent:
 
     def escapes(self, shape: Curvature) -> Iterator[Probe | None]:
         """Ways on from a point where a descent has stopped, the cheapest first."""
+        if self.budget <= 0:
+            return
         here, pressed = shape.here, shape.pressed()
         yield self._other_periastron(here)
         if any(shape.walls[index][1] for index in pressed):

@@ -147,21 +147,19 @@ def summarise(objective: Objective, shape: Curvature, chain: Chain, burn: int | 
         times = np.nan_to_num(emcee.autocorr.integrated_time(positions, tol=0), nan=np.inf)
     slowest = max(float(times.max()), 1.0) if len(kept) > 20 else np.inf
     notes = []
-    if len(kept) < TIMES * slowest:
-        wanted = (
-            f"at least {1.5 * TIMES * slowest + 50:.0f} steps" if np.isfinite(slowest) else "far more steps"
-        )
-        span = f"{len(kept) / slowest:.0f}" if np.isfinite(slowest) else "too few"
+    if np.isinf(slowest):
+        notes.append("The chain has not converged: it is too short even to judge. Carry on to 1000 steps.")
+    elif len(kept) < TIMES * slowest:
         notes.append(
-            f"The chain has not converged: after its burn-in it spans {span} autocorrelation times of "
-            f"{free[times.argmax()]}, and needs {TIMES:g}. Its errors may be too small. "
-            f"Carry on to {wanted}."
+            f"The chain has not converged: after its burn-in it spans {len(kept) / slowest:.0f} times the "
+            f"autocorrelation time of {free[times.argmax()]}, and needs {TIMES:g}. Its errors may be too "
+            f"small. Carry on to at least {1.5 * TIMES * slowest + 50:.0f} steps."
         )
     elif stuck := int((moved < 0.1 * np.median(moved)).sum()):
         notes.append(f"The chain has not converged: {stuck} of its {len(moved)} walkers have hardly moved.")
     converged = not notes
     notes.append(
-        f"The chain has {len(moved)} walkers and {steps} steps, of which {burn} are burn-in, from seed {seed}; "
+        f"The chain has {len(moved)} walkers and {steps} steps, {burn} of them burn-in, from seed {seed}; "
         f"{100 * moved.mean():.0f}% of its steps were accepted"
         + (f", and its autocorrelation time is {slowest:.0f} steps." if converged else ".")
     )

@@ -129,11 +129,12 @@ def _by_name(
         kind = present[0] if present else group[0]
         found[kind] = only(kind if present else " or ".join(group), matching(kind), matching(patterns[kind]))
     own, any_name = re.escape(names[found[kind]]), f"({patterns[kind]})"
+    tag = f"({re.escape(band)}|{star})"
     found["error"] = only(
         "error",
         matching(f"{_ERROR}_?{own}|{own}_?{_ERROR}"),
         matching(f"{_ERROR}_?{any_name}|{any_name}_?{_ERROR}"),
-        matching(f"{_ERROR}_?({re.escape(band)}|{star})"),
+        matching(f"{_ERROR}_?{tag}|{tag}_?{_ERROR}"),
         matching("error"),
         matching(_ERROR),
     )
