@@ -27,7 +27,13 @@ FREE = [*BOUNDS, "orbit.omega", "orbit.phase_shift"]
 PRIORS = {"star1.vsini": (95.0, 6.0)}
 DERIVED = ["star1.vsini", "star1.radius", "star1.mass", "star2.mass"]
 SHOWN = ["star1.fill", "star1.rotation", *DERIVED]
-INCLINATIONS = (22.0, 25.0, 27.1, 30.0, 35.0, 40.0, 50.0)
+PROFILES = {
+    "orbit.inclination": (25.0, 27.1, 30.0, 35.0, 45.0, 60.0),
+    "orbit.mass_ratio": (0.4, 0.6, 0.8, 1.0),
+}
+STARTS = [
+    {"orbit.mass_ratio": q, "star1.rotation": spin, "star1.fill": 0.9} for q, spin in ((0.4, 0.8), (1.0, 1.7))
+]
 
 
 def read_curves(folder: Path) -> list[synth.Observations]:
@@ -35,9 +41,20 @@ def read_curves(folder: Path) -> list[synth.Observations]:
     return [*light, synth.read_observations(folder / "allRV.off", star=1, columns="phase")]
 
 
-def problem(system: synth.System, curves: list[synth.Observations], free: list[str]) -> synth.Problem:
+def problem(
+    system: synth.System, curves: list[synth.Observations], free: list[str], keplerian: bool = False
+) -> synth.Problem:
     bounds = {key: ends for key, ends in BOUNDS.items() if key in free}
-    return synth.Problem(system, curves, free, bounds=bounds, priors=PRIORS)
+    return synth.Problem(system, curves, free, bounds=bounds, priors=PRIORS, keplerian=keplerian)
+
+
+def best_with(key: str, value: float, system: synth.System, curves: list[synth.Observations]) -> synth.Fit:
+    """The best Keplerian fit with one key held. The valley is long and flat, so both its ends are tried."""
+    free = [other for other in FREE if other != key]
+    starts = (system.replace(start | {key: value}) for start in STARTS)
+    return min(
+        (problem(start, curves, free, True).least_squares() for start in starts), key=lambda fit: fit.chi2
+    )
 
 
 def table(fits: dict[str, synth.Fit]) -> str:
@@ -57,8 +74,10 @@ def table(fits: dict[str, synth.Fit]) -> str:
 @click.command(help=__doc__)
 @click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("intensities", metavar="TABLE", type=click.Path(exists=True, path_type=Path))
-@click.option("-o", "--output", type=click.Path(path_type=Path), help="A folder for our fit and its plots.")
-@click.option("--profile", is_flag=True, help="Also fit at a series of fixed inclinations.")
+@click.option(
+    "-o", "--output", type=click.Path(path_type=Path), help="A folder for our fits and their plots."
+)
+@click.option("--profile", is_flag=True, help="Also fit at fixed inclinations and mass ratios.")
 def main(folder: Path, intensities: Path, output: Path | None, profile: bool) -> None:
     try:
         compare(folder, intensities, output, profile)
@@ -70,21 +89,22 @@ def compare(folder: Path, intensities: Path, output: Path | None, profile: bool)
     curves = read_curves(folder)
     # The import sets orbit.phase_shift, since the data's phases are ELC's.
     elc = synth.import_elc(folder / "ELC.inp", table=intensities).system
-    # Half the accuracy is ample for errors of 1 mmag and more, and lets the 529 velocities be interpolated.
-    elc = elc.replace({"orbit.k1": synth.derived(elc)["star1.k"], "accuracy": 0.5})
-    ours = problem(elc, curves, FREE).least_squares()
-    click.echo(f"{ours}\n")
-    # With only the systemic velocity free, the ELC solution is scored as it stands.
-    saved = problem(elc.replace({"orbit.gamma": 0.0}), curves, ["orbit.gamma"]).least_squares()
-    click.echo(table({"ELC solution": saved, "our fit": ours}))
-    if output:
-        ours.save(output)
-    if profile:
-        click.echo(f"\n{'inclination':>12}{'χ²':>9}" + "".join(f"{key:>16}" for key in SHOWN))
-        for inclination in INCLINATIONS:
-            fit = problem(elc.replace({FREE[0]: inclination}), curves, FREE[1:]).least_squares()
-            cells = "".join(f"{fit.values[key]:>16.4g}" for key in SHOWN)
-            click.echo(f"{inclination:>12}{fit.chi2:>9.1f}{cells}" + "  not converged" * (not fit.converged))
+    elc = elc.replace({"orbit.k1": synth.derived(elc)["star1.k"], "orbit.gamma": 0.0})
+    fits = {}
+    for name, keplerian in (("weighted", False), ("Keplerian", True)):
+        # With only the systemic velocity free, the ELC solution is scored as it stands.
+        fits[f"ELC, {name}"] = problem(elc, curves, ["orbit.gamma"], keplerian).least_squares()
+        fits[f"ours, {name}"] = ours = problem(elc, curves, FREE, keplerian).least_squares()
+        click.echo(f"With {name} velocities\n{ours}\n")
+        if output:
+            ours.save(output / name.lower())
+    click.echo(table(fits))
+    for key, values in PROFILES.items() if profile else ():
+        click.echo(f"\n{key:>18}{'χ²':>9}" + "".join(f"{name:>16}" for name in SHOWN))
+        for value in values:
+            fit = best_with(key, value, elc, curves)
+            cells = "".join(f"{fit.values[name]:>16.3g}" for name in SHOWN)
+            click.echo(f"{value:>18}{fit.chi2:>9.1f}{cells}" + "  not converged" * (not fit.converged))
 
 
 if __name__ == "__main__":

@@ -100,6 +100,7 @@ def _observations(
     "--exposure", multiple=True, metavar="[BAND=]DAYS", help="Average the model over each exposure."
 )
 @click.option("--rv-offsets", is_flag=True, help="Give each velocity file its own systemic velocity.")
+@click.option("--keplerian", is_flag=True, help="Fit centre-of-mass velocities, not flux-weighted ones.")
 @click.option(
     "--steps", type=click.IntRange(2), help="Also sample the posterior. A rerun carries the chain on."
 )
@@ -125,6 +126,7 @@ def fit(
     columns: tuple[str, ...],
     exposure: tuple[str, ...],
     rv_offsets: bool,
+    keplerian: bool,
     steps: int | None,
     accuracy: float | None,
     output: Path,
@@ -144,7 +146,13 @@ def fit(
             )
     system = system if accuracy is None else system.replace({"accuracy": accuracy})
     problem = synth.Problem(
-        system, curves, ",".join(free), bounds=limits, priors=priors, rv_offsets=rv_offsets
+        system,
+        curves,
+        ",".join(free),
+        bounds=limits,
+        priors=priors,
+        rv_offsets=rv_offsets,
+        keplerian=keplerian,
     )
     output.mkdir(parents=True, exist_ok=True)
     if steps:

@@ -89,20 +89,24 @@ class Curvature:
     def _solve(self) -> None:
         _, strengths, axes = np.linalg.svd(self._responses, full_matrices=False)
         felt = strengths > _LOST * self._objective.noise
-        #: [quantity, axis]: the change in each quantity for one standard deviation along each fixed axis.
+        #: [quantity, axis]: the change in each quantity for one standard deviation along each axis.
         self.spread = self._effects @ axes[felt].T / strengths[felt]
         held = self.here.trial.solved
         own = np.array([held[key][1] if key in held else 0.0 for key in self.values])
-        errors = np.hypot(np.linalg.norm(self.spread, axis=1), own)
-
         count, scale = len(self.here.x), self._space.scale
         sizes = np.abs(list(self.values.values()))
-        errors[count:][errors[count:] < 1e-8 * sizes[count:]] = 0.0  # rounding, in a quantity that is held
         sizes[:count] = scale
+
+        # Along an axis that is not fixed the keys may travel by their whole scale. A quantity that this
+        # changes little is still known, with that change in its error.
         lengths = np.linalg.norm(self._steps @ axes[~felt].T / scale[:, None], axis=0)
-        drift = np.abs(self._effects @ axes[~felt].T) / np.maximum(lengths, 1e-300)
-        unknown = (drift > np.maximum(errors, _DRIFT * sizes)[:, None]).any(axis=1)
+        drift = self._effects @ axes[~felt].T / np.maximum(lengths, 1e-300)
+        known = np.hypot(np.linalg.norm(self.spread, axis=1), own)
+        unknown = np.linalg.norm(drift, axis=1) > np.maximum(2.0 * known, _DRIFT * sizes)
         unknown[:count] |= ~self._steps.any(axis=1)
+        self.spread = np.hstack([self.spread, drift])
+        errors = np.hypot(known, np.linalg.norm(drift, axis=1))
+        errors[count:][errors[count:] < 1e-8 * sizes[count:]] = 0.0  # rounding, in a quantity that is held
         self.errors = dict(zip(self.values, np.where(unknown, np.inf, errors).tolist(), strict=True))
         self.covariance = self.spread[:count] @ self.spread[:count].T
         loose = np.flatnonzero(unknown[:count])

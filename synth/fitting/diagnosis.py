@@ -147,9 +147,13 @@ def about_the_errors(objective: Objective, shape: Curvature) -> Iterator[str]:
         )
         yield f"These data do not determine {listed(unknown)}: {what}. Hold a key, or add data or a prior."
     wide = np.isfinite(errors) & (errors > 0.3 * np.minimum(space.scale, space.high - space.low))
-    if wide.any():
+    vague = [keys[k] for k in np.flatnonzero(wide)]
+    vague += [
+        key for key in ("star1.mass", "star2.mass") if 0.2 * shape.values[key] < shape.errors[key] < np.inf
+    ]
+    if vague:
         yield (
-            f"These data barely constrain {listed([keys[k] for k in np.flatnonzero(wide)])}. "
+            f"These data barely constrain {listed(vague)}. "
             "Errors this large are only a guide; sample the posterior, with bounds or priors."
         )
     for first, second in combinations(np.flatnonzero(np.isfinite(errors) & (errors > 0.0)), 2):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from atmgrid import AtmgridError
 
 from .. import orbit
-from ..compiled import Floats
+from ..compiled import Bools, Floats
 from ..quantities import derived
 from ..sampling import DIRECT_UP_TO, evaluate
 from ..system import System
@@ -57,8 +57,9 @@ class Objective:
         bounds: Bounds | None = None,
         priors: Priors | None = None,
         rv_offsets: bool = False,
+        keplerian: bool = False,
     ) -> None:
-        self.system, self.rv_offsets = system, rv_offsets
+        self.system, self.rv_offsets, self.keplerian = system, rv_offsets, keplerian
         self.observations = (observations,) if isinstance(observations, Observations) else tuple(observations)
         self._check_curves()
         self.names = _distinct([curve.name for curve in self.observations])
@@ -148,17 +149,22 @@ class Objective:
         else:
             typical = [np.median(c.exposure) * (c.kind != "rv") for c in self.observations]
             exposure = np.repeat(typical, list(map(len, phases)))
-        joined = np.concatenate(phases)
-        result = evaluate(system, joined, exposure)
-        flux, rv = result.flux.sum(axis=1), result.rv - system.orbit.gamma
-        if (hidden := np.isnan(rv)).any():  # a trial may hide a star that was seen
-            rv[hidden] = orbit.motion(system.orbit, joined - system.orbit.phase_shift).velocity[hidden]
+        joined, lit = np.concatenate(phases), self._needs_light(phases)
+        result = evaluate(system, joined[lit], exposure[lit])
+        flux, rv = np.zeros((len(joined), len(system.bands))), np.full((len(joined), 2), np.nan)
+        flux[lit], rv[lit] = result.flux.sum(axis=1), result.rv - system.orbit.gamma
+        if (dark := np.isnan(rv)).any():  # also where a trial hides a star that was seen
+            rv[dark] = orbit.motion(system.orbit, joined - system.orbit.phase_shift).velocity[dark]
         bands = [band.name for band in system.bands]
         raw = [
             rv[rows, curve.star - 1] if curve.star else flux[rows, bands.index(curve.name)]
             for curve, rows in zip(self.observations, _split(np.arange(len(joined)), phases), strict=True)
         ]
         return Prediction(raw, result.idealised, result.off_grid)
+
+    def _needs_light(self, phases: Sequence[Floats]) -> Bools:
+        needs = [not (self.keplerian and curve.kind == "rv") for curve in self.observations]
+        return np.repeat(needs, list(map(len, phases)))
 
     def quantities(self, x: Floats, trial: Trial) -> dict[str, float]:
         """The free keys, then what is solved for directly, then what is derived."""
@@ -208,8 +214,9 @@ class Objective:
             {"flux": _FLUX_NOISE * np.abs(c.values), "mag": _FLUX_NOISE, "rv": _RV_NOISE}[c.kind] / c.errors
             for c in self.observations
         ]
-        phases = np.concatenate([phases_of(curve, self.system) for curve in self.observations])
-        smooth = len(np.unique(phases)) <= DIRECT_UP_TO * self.system.accuracy and not self._exposure.any()
+        phases = [phases_of(curve, self.system) for curve in self.observations]
+        distinct = np.unique(np.concatenate(phases)[self._needs_light(phases)])
+        smooth = len(distinct) <= DIRECT_UP_TO * self.system.accuracy and not self._exposure.any()
         return float(np.linalg.norm(np.concatenate(parts))) * (1.0 if smooth else _INTERPOLATED)
 
     def by_curve(self, residuals: Floats) -> list[Floats]:

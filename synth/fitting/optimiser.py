@@ -140,6 +140,7 @@ class _Descent:
             bounds={key: given for key, given in old.bounds.items() if key not in swaps},
             priors=old.priors,
             rv_offsets=old.rv_offsets,
+            keplerian=old.keplerian,
         )
         descent = _Descent(twin, self.budget)
         end = descent.run(descent.inset(Probe(twin.start, twin.first)))

@@ -19,7 +19,8 @@ class Problem(Objective):
 
     `bounds` maps a free key to (low, high), with None for an open end. `priors` maps a free key, or a name
     that `derived` gives, to the (mean, width) of a Gaussian. Each light curve's scale and the systemic
-    velocity are solved for directly; with `rv_offsets` each velocity curve has its own.
+    velocity are solved for directly; with `rv_offsets` each velocity curve has its own. Velocities are
+    weighted by the light of each star's surface, or with `keplerian` are those of its centre of mass.
 
     A problem can be pickled, and so can its `log_probability`.
     """

@@ -178,6 +178,19 @@ def test_each_spectrograph_may_have_its_own_zero(detached):
     assert_recovers(fit, {"gamma.rv1": 5.0, "gamma.rv1(2)": -7.0})
 
 
+def test_centre_of_mass_velocities(detached):
+    true = synth.derived(detached)["star1.k"]
+    curve = synth.Observations(star=1, phase=PHASES, rv=3.0 - true * np.sin(2 * np.pi * PHASES), error=0.1)
+    fit = solve(detached, curve, {"orbit.k1": 80.0}, keplerian=True)
+    assert (fit.values["orbit.k1"], fit.values["orbit.gamma"], fit.chi2) == pytest.approx(
+        (true, 3, 0), abs=1e-4
+    )
+    assert fit.errors["orbit.k1"] == pytest.approx(0.1 / math.sqrt(30), rel=1e-3)
+    assert (
+        solve(detached, curve, {"orbit.k1": 80.0}).chi2 > 1000.0
+    )  # the eclipse distorts weighted velocities
+
+
 def test_stopping_early_is_said(detached):
     problem = synth.Problem(detached.replace(START), light(detached), list(START))
     fit = problem.least_squares(max_steps=1)
