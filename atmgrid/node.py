@@ -27,13 +27,24 @@ class Limb:
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """`broadband` is the wavelength-integrated profile, which a model read from a band table lacks."""
+    """`broadband` places the limb, whichever bands the cube has.
+
+    For a spectrum it is the wavelength-integrated profile, and for a band table all its columns.
+    """
 
     table: BandTable
     source: str = ""
     source_hash: str = ""
     broadband: np.ndarray | None = None
     limb: Limb | None = None
+
+    @property
+    def profiles(self) -> np.ndarray:
+        return self.table.intensity if self.broadband is None else self.broadband
+
+    @property
+    def from_table(self) -> bool:
+        return self.profiles.ndim == 2
 
 
 @dataclass(frozen=True)
@@ -48,7 +59,7 @@ def diagnose(nodes: Sequence[Node], geometry: str | None = None) -> list[Node]:
     """Attach the diagnostics. The geometry is as given, or as the source says, or as the profiles show."""
     check_geometry(geometry)
     done = list(nodes)
-    for group in groups([(node.table.intensity.shape, node.broadband is None) for node in nodes]):
+    for group in groups([(node.table.intensity.shape, node.profiles.shape) for node in nodes]):
         for k, limb in zip(group, _limbs([nodes[k] for k in group], geometry), strict=True):
             done[k] = replace(nodes[k], limb=limb)
     return done
@@ -66,8 +77,7 @@ def groups(kinds: Iterable[Hashable]) -> Iterator[list[int]]:
 def _limbs(nodes: Sequence[Node], geometry: str | None) -> Iterator[Limb]:
     mu = np.stack([node.table.mu for node in nodes], axis=1)
     intensity = np.stack([node.table.intensity for node in nodes], axis=1)
-    broadband = [node.broadband for node in nodes if node.broadband is not None]
-    profiles = np.stack(broadband, axis=1) if broadband else intensity
+    profiles = np.stack([node.profiles for node in nodes], axis=1)
     spherical, edge = diagnostics.is_spherical(mu, profiles), diagnostics.mu_edge(mu, profiles)
     cut, lost = diagnostics.mu_cut(mu, intensity), diagnostics.lost_light(mu, intensity)
     disc = diagnostics.disc_intensity(mu, intensity)

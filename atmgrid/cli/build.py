@@ -100,7 +100,8 @@ def init(folder: Path) -> None:
     for path in kept:
         click.echo(f"Kept {path}, which differs from this release's.", err=True)
     click.echo(f"Wrote {len(written)} file{'s' * (len(written) != 1)}.")
-    click.echo(f"Next: cd {shlex.quote(str(folder))} && snakemake -c2")
+    move = "" if folder.samefile(".") else f"cd {shlex.quote(str(folder))} && "
+    click.echo(f"Next: {move}snakemake -c2")
 
 
 COMMANDS: list[click.Command] = [build, info, verify, init, step]

@@ -56,7 +56,7 @@ def summary(results: Sequence[Result]) -> str:
     models = sum(len(result.nodes) for result in results)
     fresh = sum(len(result.nodes) for result in results if result.new_bands)
     profiles = sum(len(result.nodes) * result.new_bands for result in results)
-    tabulated = sum(node.broadband is None for result in results for node in result.nodes)
+    tabulated = sum(node.from_table for result in results for node in result.nodes)
     line = f"{fresh} integrated ({_counted(profiles, 'band profile')}), {models - fresh - tabulated} reused"
     return f"{_counted(models, 'model')}: {line}" + (f", {tabulated} from tables" if tabulated else "")
 

@@ -16,7 +16,7 @@ from ..checks import check_table
 from ..checksums import content_hash
 from ..columns import own_bands, select_columns
 from ..errors import AtmgridError
-from ..model import Model, Spectrum, describe
+from ..model import BandTable, Model, Spectrum, describe
 from ..node import Node, Problem
 from ..readers import read_models, read_source
 from ..readers.content import MAX_MODEL_BYTES, Buffer
@@ -48,6 +48,8 @@ def process_file(path: Path, source: str, *, recipe: Recipe, cache: Path | None)
         if result.problems or not result.new_bands:
             return result
         shelf.add(missing, result)
+        if missing == bands:
+            return result
     return replace(shelf.take(bands, source), new_bands=len(missing))
 
 
@@ -79,9 +81,7 @@ def _process(
                     node, warnings = integrate(model, bands, source)
                     new_bands = len(bands)
                 else:
-                    wanted = recipe.bands or own_bands(model.bands, source)
-                    node = Node(select_columns(model, wanted, recipe.table_bands, source), source)
-                    warnings = dict.fromkeys(check_table(node.table, wanted, source), "")
+                    node, warnings = _select(model, recipe, source)
             except AtmgridError as error:
                 problems.append(_problem(error, source))
             else:
@@ -94,6 +94,15 @@ def _process(
     if not nodes and not problems:
         problems.append(Problem(source, "holds no models."))
     return Result(tuple(nodes), tuple(dict.fromkeys(problems)), notes, new_bands)
+
+
+def _select(model: BandTable, recipe: Recipe, source: str) -> tuple[Node, dict[str, str]]:
+    bands = recipe.bands or own_bands(model.bands, source)
+    table = select_columns(model, bands, recipe.table_bands, source)
+    notes = dict.fromkeys(check_table(table, bands, source), "")
+    # Columns that were not asked for go unchecked, so the unsound ones must have no say in the limb.
+    sound = (np.isfinite(model.intensity) & (model.intensity >= 0)).all(axis=0)
+    return Node(table, source, broadband=np.where(sound, model.intensity, 0)), notes
 
 
 def _problem(error: AtmgridError, source: str, path: Path | None = None) -> Problem:

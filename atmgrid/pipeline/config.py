@@ -11,7 +11,7 @@ import yaml
 
 from ..download import parse_block
 from ..errors import AtmgridError
-from ..text import read_yaml
+from ..text import parse_number, read_yaml
 
 SOURCES = ("inputs", "sample", "idealised", "download")
 
@@ -98,6 +98,8 @@ def _completed(value: Any, schema: Schema) -> Any:
     """`value` with its defaults, a lone item as a list of one, and choices in the schema's own spelling."""
     if schema.get("type") == "array" and value is not None:
         return [_completed(item, schema["items"]) for item in (value if isinstance(value, list) else [value])]
+    if schema.get("type") in ("integer", "number") and isinstance(value, str):
+        value = value if (number := parse_number(value)) is None else number
     if schema.get("type") == "integer" and isinstance(value, float) and value.is_integer():
         return int(value)
     if isinstance(value, str):

@@ -12,7 +12,7 @@ from .layout import CACHE
 
 def drop(file: Path, result: Result) -> None:
     """Delete `file` if all of it is safely in the cache. A bad file stays, for the user to look at."""
-    if result.problems or any(node.broadband is None for node in result.nodes):
+    if result.problems or any(node.from_table for node in result.nodes):
         return
     digest = result.nodes[0].source_hash
     Shelf(CACHE, digest).flush()

@@ -2,6 +2,7 @@
 
 import os
 import sysconfig
+import warnings
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -9,7 +10,7 @@ from pathlib import Path
 from filelock import BaseFileLock, FileLock, Timeout
 
 from ..checksums import is_intact
-from ..errors import AtmgridError
+from ..errors import AtmgridError, AtmgridWarning
 from .dropping import kept_result, was_dropped
 from .layout import cube_path, finished_cube, raw_folder
 from .planning import Plan
@@ -32,12 +33,14 @@ def claim_folder() -> BaseFileLock:
 
 
 def notices(plans: Iterable[Plan]) -> Iterator[str]:
-    """Say which dropped files are needed again. A missing input or a bad filter shows here too, early."""
+    """What to say first: doubts about filters, and dropped files that are needed again. Bad input raises."""
     for plan in plans:
         try:
-            bands, batches = plan.recipe.spectrum_bands, plan.batches
+            with warnings.catch_warnings(record=True, action="always", category=AtmgridWarning) as caught:
+                bands, batches = plan.recipe.spectrum_bands, plan.batches
         except AtmgridError as error:
             raise AtmgridError(f"Grid {plan.name}: {error}") from None
+        yield from (str(warning.message) for warning in caught)
         needed = 0
         for names in batches.values() if "download" in plan.grid else ():
             dropped = [file for name in names if was_dropped(file := raw_folder(plan.name) / name)]

@@ -5,6 +5,9 @@
 rerun-incomplete: true
 nolock: true
 
+# Unless -c says otherwise. On a cluster, `jobs` is the limit instead.
+cores: all
+
 show-failed-logs: true
 
 # The optimal scheduler starts a solver for every decision, which takes longer than most of these jobs.

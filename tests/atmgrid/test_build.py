@@ -17,7 +17,7 @@ from scipy.integrate import quad
 import atmgrid
 from atmgrid import AtmgridError, AtmgridWarning, Band, Spectrum
 from atmgrid.cube import verify
-from atmgrid.factory import integration, tasks
+from atmgrid.factory import building, integration, tasks
 from atmgrid.interpolation import loo
 from atmgrid.radiation import planck
 from tests.atmgrid import model_files as files
@@ -231,7 +231,7 @@ def test_a_file_that_changes_as_it_is_read_is_not_kept(models, target, monkeypat
     [
         (["nothing*.fits"], "nothing*.fits matches no file"),
         (["--band=Z"], "Unknown band 'Z'"),
-        (["--band=V.dat"], "--response"),
+        (["--band=V.dat", "--unit=furlong"], "furlong"),
         (["--band=V", "--band=V.dat", "--response=energy"], "Two different curves are named V"),
         (["--workers=2", "--scheduler=tcp://127.0.0.1:1"], "either"),
         (["-o", "models"], "will not be replaced"),
@@ -260,6 +260,21 @@ def test_a_table_is_never_relabelled_in_silence(tmp_path, target):
     cube = verify(target)
     assert (list(cube.band), cube.geometry) == (["wide"], "spherical")
     np.testing.assert_allclose(cube.native_intensity.squeeze(), files.band_intensity(4000)[:, 3], rtol=1e-5)
+
+
+def test_the_limb_of_a_table_does_not_depend_on_the_bands_chosen(tmp_path):
+    edges = np.array([0.11, 0.22, 0.22, 0.22, 0.22, 0.22, 0.35, 0.35])
+    values = files.band_intensity(4000) * (MU[:, None] > edges)
+    values[-1, 6] = np.nan
+    np.savetxt(tmp_path / "ELC.atm", np.c_[MU, values], header="4000 1\n17", comments="")
+    for bands in (["U"], ["V", "K"]):
+        assert 0.2 < atmgrid.build(tmp_path / "ELC.atm", bands=bands).mu_edge.item() < 0.25
+
+
+def test_a_file_that_a_worker_cannot_see_is_an_error_and_never_a_hole(models, monkeypatch):
+    monkeypatch.setattr(building, "find_files", lambda _: [*models, models[0].with_name("elsewhere.fits")])
+    with pytest.raises(AtmgridError, match="a worker cannot see it"):
+        atmgrid.build(models, skip_bad=True)
 
 
 def test_models_of_different_origin_draw_a_warning(models, tmp_path):

@@ -129,7 +129,10 @@ def test_the_workflow_takes_a_scheduler(earlier, tmp_path, cluster):
     xr.testing.assert_identical(verify("results/cubes/mine.zarr"), atmgrid.build("models"))
 
 
-def test_a_killed_worker(earlier, tmp_path, cluster):
+@pytest.mark.parametrize("allowed_deaths", [3, 0])
+def test_a_killed_worker(earlier, tmp_path, cluster, monkeypatch, allowed_deaths):
+    monkeypatch.setattr(cluster.scheduler, "allowed_failures", allowed_deaths)
+
     def die_at_the_second_model():
         opened = []
 
@@ -145,6 +148,9 @@ def test_a_killed_worker(earlier, tmp_path, cluster):
         client.wait_for_workers(2)
         victim = next(iter(client.nthreads()))
         client.run(die_at_the_second_model, workers=[victim])
+        if not allowed_deaths:
+            assert "Workers keep dying" in cli(*BUILD, "--scheduler", cluster.scheduler_address).stderr
+            xr.testing.assert_identical(verify("cube.zarr"), earlier)
         assert_a_rerun_finishes(tmp_path, "--scheduler", cluster.scheduler_address)
         assert victim not in client.nthreads()
 

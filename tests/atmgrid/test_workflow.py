@@ -104,7 +104,7 @@ def test_only_what_changed_is_run_again(folder):
     assert work_done(snakemake(folder, *MINE)) == (6, 7, 0)
 
     (cube / "intensity" / "0.0.0.0.0").unlink()
-    output = snakemake(folder, *MINE)
+    output = snakemake(folder, cube.relative_to(folder), "--configfile", "mine.yaml")
     assert (jobs(output, "integrate"), jobs(output, "assemble")) == (0, 1)
     fresh = atmgrid.build([models[0].parent, inputs], bands=["V", band], response="photon")
     xr.testing.assert_allclose(verify(cube), fresh, rtol=1e-12, atol=1e-11)
@@ -169,7 +169,7 @@ def test_raw_files_are_dropped_batch_by_batch_and_fetched_again_for_a_new_band(f
 
         # In a forced rerun the cache stands in for the dropped files. Only the hole is tried.
         site.requests.clear()
-        output = snakemake(folder, *MINE, "--forceall")
+        output = snakemake(folder, *MINE, "--forcerun", "ingest")
         assert work_done(output) == (0, 0, 3)
         assert {name for name, _ in site.requests} == {names[3]}
 
@@ -193,7 +193,7 @@ def test_raw_files_are_dropped_batch_by_batch_and_fetched_again_for_a_new_band(f
 def test_the_slurm_profile_plans_one_job_for_each_batch(folder):
     """SLURM itself is not here, so the profile is read with the local executor in its place."""
     write_models(folder / "models")
-    configure(folder, inputs=["models"], batch_size=1)
+    configure(folder, inputs=["models"], batch_size=1, bands=[write_filter(folder / "vague.dat").name])
     options = (
         "--profile",
         "workflow/profiles/slurm",
@@ -204,6 +204,7 @@ def test_the_slurm_profile_plans_one_job_for_each_batch(folder):
         "workers=2",
     )
     output = snakemake(folder, *MINE, *options)
+    assert output.count("Warning: vague.dat: does not say whether") == 1
     assert (
         len(re.findall(r"rule integrate:\n(?:  .*\n)*?.*threads: 2\n.*resources:.*mem_mb=1250", output)) == 4
     )

@@ -66,6 +66,7 @@ def test_a_later_layer_adjusts_a_grid_or_replaces_its_source(load):
         (CLEAN.replace("skip_bad: true", "Skip-Bad: Yes").replace("grids", "GRIDS"), "utf-8"),
         (CLEAN.replace("plane-parallel", "Plane_Parallel").replace("photon", "PHOTON"), "utf-8"),
         (CLEAN.replace("[4000]", "4e3").replace("0.01", "1D-2"), "utf-8"),
+        (CLEAN.replace("0.01", "'0.01'") + 'workers: "1"', "utf-8"),
         (CLEAN + "systems:\npaper:\n", "utf-8"),
     ],
 )

@@ -18,3 +18,13 @@ rule assemble:
         cube=lambda wildcards: cube_path(wildcards.grid),
     shell:
         "atmgrid step assemble {input:q} {params.cube:q} {output:q} > {log:q} 2>&1"
+
+
+# So that `snakemake results/cubes/NAME.zarr` works all the same: these rules are named after the stores.
+for name in GRIDS:
+
+    rule:
+        name:
+            cube_path(name)
+        input:
+            finished_cube(name),

@@ -40,10 +40,9 @@ try:
     GRIDS = config["grids"]
     PLANS = {name: Plan(name, grid) for name, grid in GRIDS.items()}
     if workflow.is_main_process:
-        for notice in session.notices([PLANS[name] for name in CHOSEN]):
-            logger.warning(notice)
-        for notice in session.forget_damaged_cubes(GRIDS):
-            logger.warning(notice)
+        notices = [*session.notices(PLANS[name] for name in CHOSEN), *session.forget_damaged_cubes(GRIDS)]
+        for notice in dict.fromkeys(notices):
+            logger.warning(f"Warning: {notice}")
 except atmgrid.AtmgridError as error:
     raise WorkflowError(str(error)) from None
 
