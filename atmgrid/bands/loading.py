@@ -136,8 +136,9 @@ def _response(curve: Curve, given: str | None, path: Path) -> Response:
             warnings.warn(message, AtmgridWarning, stacklevel=3)
         return curve.response
     if given is None:
-        raise AtmgridError(
-            f"does not say whether it is an energy or a photon response. {_RESPONSE_REMEDY}; "
-            "curves for CCDs and infrared arrays are usually photon."
+        message = (
+            f"{path}: does not say whether it is an energy or a photon response, and was taken as energy. "
+            f"{_RESPONSE_REMEDY}; curves for CCDs and infrared arrays are usually photon."
         )
+        warnings.warn(message, AtmgridWarning, stacklevel=3)
     return "photon" if given == "photon" else "energy"

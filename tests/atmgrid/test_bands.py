@@ -132,11 +132,16 @@ def test_every_form_gives_the_same_band(load, form, encoding):
 
 
 @pytest.mark.parametrize(
+    "text", [rows(), "# not a photon response\n" + rows(), svo_votable(V, detector="")], ids=range(3)
+)
+def test_an_unstated_response_is_energy_with_a_warning(load, text):
+    with pytest.warns(AtmgridWarning, match=r"v2\.txt: .*taken as energy.*--response"):
+        assert load(text).digest == V.digest
+
+
+@pytest.mark.parametrize(
     ("text", "options", "cause"),
     [
-        (rows(), {}, "--response"),
-        ("# not a photon response\n" + rows(), {}, "--response"),
-        (svo_votable(V, detector=""), {}, "--response"),
         (rows(), {"response": "counts"}, "energy or photon"),
         (rows(J, per=10), {}, "ultraviolet in Å or infrared in nm. Give --unit"),
         ("# wavelength in Angstrom\n" + rows(per=10), {}, "centre on 551.*--unit"),
@@ -151,7 +156,7 @@ def test_every_form_gives_the_same_band(load, form, encoding):
         (svo_votable(V)[:-200], {}, "VOTable"),
         ("<html>Not found</html>", {}, "HTML"),
     ],
-    ids=range(16),
+    ids=range(13),
 )
 def test_refusals_name_the_file_and_the_remedy(load, text, options, cause):
     with pytest.raises(AtmgridError, match=rf"v2\.txt: .*{cause}"):
