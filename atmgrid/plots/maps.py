@@ -62,7 +62,7 @@ def coverage(cube: xr.Dataset, outlying: xr.DataArray) -> Figure:
     return figure
 
 
-def diagnostic(cube: xr.Dataset, name: str) -> Figure:
+def plot_diagnostic(cube: xr.Dataset, name: str) -> Figure:
     """Contours of `mu_cut` or `lost_light` in each band of a cube of one metallicity."""
     grid, models = read_profiles(cube)
     heading, label, caveat = _DIAGNOSTICS[name]

@@ -50,8 +50,8 @@ def write_report(
         images = {
             "coverage": _png(maps.coverage(cube, errors.outlier.any("band"))),
             "profiles": _png(limbs.profiles(part, law)),
-            "mu_cut": _png(maps.diagnostic(part, "mu_cut")),
-            "lost_light": _png(maps.diagnostic(part, "lost_light")),
+            "mu_cut": _png(maps.plot_diagnostic(part, "mu_cut")),
+            "lost_light": _png(maps.plot_diagnostic(part, "lost_light")),
         }
     nodes = cube[["source_file", "source_hash"]].sel(dict(zip(AXES, grid.axes, strict=True)))
     sources: dict[tuple[str, str], list[np.ndarray]] = {}

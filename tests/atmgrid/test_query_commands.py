@@ -168,7 +168,7 @@ def test_the_report_is_self_contained_and_says_idealised(saved, tmp_path):
     assert embedded == {path.read_bytes() for path in (tmp_path / "plots").glob("*.png")}
     assert len(embedded) == 4
     assert "This cube is idealised" in page and "2 bridged holes" in page and "Leave-one-out errors" in page
-    assert maps.diagnostic(ragged().sel(band=["V"]), "lost_light").get_suptitle().startswith("Idealised")
+    assert maps.plot_diagnostic(ragged().sel(band=["V"]), "lost_light").get_suptitle().startswith("Idealised")
 
 
 def test_a_report_on_one_model_keeps_the_users_text_as_text(saved, tmp_path):
@@ -179,4 +179,4 @@ def test_a_report_on_one_model_keeps_the_users_text_as_text(saved, tmp_path):
     page = (tmp_path / "plots" / "report.html").read_text("utf-8")
     assert "&lt;b&gt;" in page and "&lt;i&gt;.fits" in page and "<b>" not in page
     assert "idealised" not in page
-    assert "means nothing" in maps.diagnostic(cube, "mu_cut").get_supxlabel()
+    assert "means nothing" in maps.plot_diagnostic(cube, "mu_cut").get_supxlabel()
