@@ -16,7 +16,7 @@ def numbers(name: str, values: Any) -> Floats:
     if hasattr(values, "unit") and str(values.unit):
         raise AtmgridError(f"{name} must be plain numbers; convert from {values.unit} and pass the .value.")
     try:
-        array = np.atleast_1d(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
+        array: Floats = np.atleast_1d(np.ma.filled(np.ma.asarray(values, dtype=float), np.nan))
     except (TypeError, ValueError):
         raise AtmgridError(f"{name} must be a number or a list of numbers.") from None
     if array.ndim != 1:

@@ -18,6 +18,10 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 # Other files' kernels inline those of roche.py, and numba's cache only watches a kernel's own file.
 _INLINED = zlib.crc32((Path(__file__).parent / "geometry" / "roche.py").read_bytes())
 
+# Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it gives a curve's
+# scratch arrays back to the system after every call, and faulting them in again takes as long as the sums.
+np.empty(30 << 20, np.uint8)
+
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use: cached on disk, serial, and free of the interpreter lock.
@@ -25,7 +29,11 @@ def kernel(function: _Function) -> _Function:
     The fast-math flags allow vector instructions but keep NaN and infinity meaningful.
     """
     function.__qualname__ += f"_{_INLINED:08x}"
-    options = {"fastmath": {"contract", "reassoc", "arcp", "nsz"}, "error_model": "numpy", "nogil": True}
+    options: dict[str, Any] = {
+        "fastmath": {"contract", "reassoc", "arcp", "nsz"},
+        "error_model": "numpy",
+        "nogil": True,
+    }
     try:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # nowhere to write a cache

@@ -1,5 +1,7 @@
 """Light and velocity curves, as a labelled dataset."""
 
+from functools import lru_cache
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -65,18 +67,19 @@ def light_curve(
             {"units": "1", "long_name": "light from outside the cube"},
         ),
     }
-    for scale, name in (("vega", "Vega"), ("ab", "AB")) if distance is not None else ():
-        zero = np.array([band.zero_point(scale) for band in bands_of(system)]) * (distance * PARSEC) ** 2
-        with np.errstate(divide="ignore"):
-            magnitude = -2.5 * np.log10(flux / zero)
-        variables[f"mag_{scale}"] = (
-            (axis, "band"),
-            magnitude,
-            {"units": "mag", "long_name": f"{name} magnitude"},
-        )
-    names = {
-        "band": [band.name for band in system.bands],
-        "star": [1, 2],
-        "body": [BODIES[k] for k in present],
-    }
-    return xr.Dataset(variables, coordinates | names, labels(curves.idealised, "Light curve"))
+    if distance is not None:
+        for scale in ("Vega", "AB"):
+            zero = np.array([band.zero_point(scale) for band in bands_of(system)]) * (distance * PARSEC) ** 2
+            with np.errstate(divide="ignore"):
+                magnitude = -2.5 * np.log10(flux / zero)
+            label = {"units": "mag", "long_name": f"{scale} magnitude"}
+            variables[f"mag_{scale.lower()}"] = ((axis, "band"), magnitude, label)
+    names = _names(tuple(band.name for band in system.bands), tuple(BODIES[k] for k in present))
+    result = xr.Dataset(variables | coordinates, names, labels(curves.idealised, "Light curve"))
+    return result if times is None else result.set_coords("phase")
+
+
+@lru_cache(maxsize=16)
+def _names(bands: tuple[str, ...], bodies: tuple[str, ...]) -> xr.Coordinates:
+    """Indexing text takes xarray a tenth of a simple curve's time, so it is done once."""
+    return xr.Coordinates({"band": list(bands), "star": [1, 2], "body": list(bodies)})

@@ -10,7 +10,6 @@ from .constants import KM, L_SUN, R_SUN, STEFAN_BOLTZMANN
 from .system import System
 from .system.layout import lay_out
 
-
 #: The unit and meaning of each name that `derived` gives, without its "orbit." or "starN." prefix.
 MEANINGS = {
     "separation": ("R☉", "semi-major axis"),

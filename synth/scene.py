@@ -21,7 +21,7 @@ from .constants import KM, R_SUN
 from .geometry.disc import DiscShape
 from .geometry.mesh import quadrant
 from .radiation import reflection
-from .radiation.blackbody import disc_rule, planck_slope
+from .radiation.blackbody import planck_slope
 from .radiation.coverage import off_grid_share
 from .radiation.cube import CubeEmitter
 from .radiation.emitters import Emitter, bands_of, emitter, for_each_band
@@ -63,6 +63,8 @@ class Scene:
         )
         surfaces = self._photospheres()
         self.stars = [self._star(index, surfaces) for index in range(len(surfaces))]
+        for star, lender in zip(self.stars, earlier.stars if earlier else (), strict=False):
+            star.ellipsoidal = lender.ellipsoidal
         self.disc = self._disc()
 
     def _photospheres(self) -> list[Photosphere]:
@@ -90,8 +92,8 @@ class Scene:
         key, star, surface = BODIES[index], self.system.stars[index], surfaces[index]
         shear = star.rotation * orbit.frequency(self.system.orbit) * self.length / KM * self._sin_i
         markings = []
-        if self.system.xray and surface.heating:
-            markings = shadow_edges(surface.placed, surface.heating.shadow_slope)
+        if (heating := surface.heating) and heating.sharp:
+            markings = shadow_edges(surface.placed, heating.disc.slope if heating.disc else 0.0)
         return StarBody(
             surface,
             self._emitter(star.atmosphere, key),
@@ -100,6 +102,7 @@ class Scene:
             self.disc_shape,
             index == 1,
             markings,
+            steady=not (self.system.orbit.eccentricity or any(other.spots for other in surfaces)),
         )
 
     def _beaming(self, star: Star, key: str) -> Callable[[Floats], Floats] | None:
@@ -136,11 +139,10 @@ class Scene:
         assert third is not None
         atmosphere = third.atmosphere or self.system.star1.atmosphere
         source = self._emitter(atmosphere, "third_light")
-        mu, weight = disc_rule()
-        log_teff, logg = np.full(len(mu), math.log(third.teff)), np.full(len(mu), third.logg)
-        off_grid_share("third_light", atmosphere, source, log_teff, logg, weight)
+        log_teff, logg = np.log([third.teff]), np.array([third.logg])
+        off_grid_share("third_light", atmosphere, source, log_teff, logg, np.ones(1))
         area = third.area_ratio * self.layout.figures[0].mesh.total()[0]
-        return 0.25 * area * (weight @ source.for_quadrature(log_teff, logg, mu))
+        return 0.5 * area * source.moments(log_teff, logg, 0)[0, 0]  # πR² · 2 ∫ I μ dμ
 
     def off_grid(self) -> Floats:
         """Each star's share of light from outside its cube, at the closest of the phases. Too much is an error."""
@@ -154,11 +156,8 @@ class Scene:
                 if any(other.photosphere.spots for other in self.stars):
                     x, y, z, *_, area = reflection.elements(mesh, 0)
                     gravity = reflection.round_the_axis(gravity)
-                log_teff, logg = surface.bare(phase, gravity.ravel())
-                if surface.patterned:
-                    log_teff = surface.finished(
-                        np.full(area.size, phase), log_teff, x.ravel(), y.ravel(), z.ravel()
-                    )
+                points = (field.ravel() for field in (gravity, x, y, z))
+                log_teff, logg = surface.at(np.full(area.size, phase), *points)
                 shares[index] = off_grid_share(
                     BODIES[index], star.atmosphere, body.emitter, log_teff, logg, area.ravel()
                 )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from . import orbit
-from .compiled import Floats
+from .compiled import Floats, Ints
 from .scene import Light
 from .system import System
 from .system.layout import lay_out
@@ -36,51 +36,76 @@ def landmarks(system: System) -> Floats:
     return np.unique(np.concatenate(found).round(10) % 1.0)
 
 
-def interpolate(sample: Sampler, marks: Floats, phases: Floats, exposure: Floats, tolerance: float) -> Light:
-    """The light at `phases`, with each flux averaged over its `exposure` (in phase)."""
-    from scipy.interpolate import CubicSpline
+class _Splines:
+    """Cubic splines through the light at some phases."""
 
-    first, last = (phases - 0.5 * exposure).min() - 1e-6, (phases + 0.5 * exposure).max() + 1e-6
-    if last - first > 0.8:  # whole orbits keep the nodes symmetric, so that mirrored phases share their work
-        first, last = (
-            min(first, 1.0 - last + 2 * np.floor(phases.min())),
-            max(last, 1.0 - first + 2 * np.floor(phases.min())),
-        )
-    nodes = (np.arange(np.floor(first), np.ceil(last))[:, None] + marks).ravel()
-    nodes = np.union1d(nodes[(nodes > first) & (nodes < last)], np.linspace(first, last, 4))
-    nodes = nodes[np.diff(nodes, prepend=-np.inf) > 1e-8]
-    flux, spin = sample(nodes)
-    doubtful = np.ones(len(nodes) - 1, bool)
+    def __init__(self, nodes: Floats, light: Light) -> None:
+        from scipy.interpolate import CubicSpline
+
+        self.nodes, self.light = nodes, light
+        self.shining = light.flux.any(axis=(0, 2))
+        self.flux = CubicSpline(nodes, light.flux[:, self.shining])
+        self.spin = CubicSpline(nodes, _bridged(nodes, light.spin))
+
+    def __call__(self, phases: Floats) -> Light:
+        flux = np.zeros((len(phases), *self.light.flux.shape[1:]))
+        flux[:, self.shining] = self.flux(phases)
+        return Light(flux, self.spin(phases))
+
+    def error(self) -> Floats:
+        """Each interval's worst error: of a flux over the total, or a twentieth of a velocity's over its range.
+
+        The jump in a spline's third derivative measures its error, at the corner of an eclipse as well.
+        """
+
+        def estimate(cubic: Floats) -> Floats:
+            jump = np.abs(np.diff(cubic, axis=0, prepend=cubic[:1], append=cubic[-1:]))
+            return 0.25 * (np.maximum(jump[1:], jump[:-1]).T * np.diff(self.nodes) ** 3).T
+
+        flux, total = self.light.flux, self.light.flux.sum(axis=1, keepdims=True) + 1e-300
+        of_flux = estimate(self.flux.c[0]) / np.maximum(total[1:], 0.05 * total.max(axis=0))
+        shown = flux[1:, :2, 0] / (flux[:, :2, 0].max(axis=0) + 1e-300)
+        reach = np.fmax.reduce(np.abs(self.light.spin), axis=0, initial=10.0)
+        of_spin = 0.05 * np.sqrt(shown) * estimate(self.spin.c[0]) / reach
+        return np.maximum(of_flux.max(axis=(1, 2), initial=0.0), of_spin.max(axis=1))
+
+    def with_more(self, place: Ints, phases: Floats, light: Light) -> "_Splines":
+        fields = (np.insert(old, place, new, axis=0) for old, new in zip(self.light, light, strict=True))
+        return _Splines(np.insert(self.nodes, place, phases), Light(*fields))
+
+
+def _refine(sample: Sampler, nodes: Floats, tolerance: float) -> _Splines:
+    """Halve every interval once, and then those whose error is past the tolerance."""
+    nodes = np.sort(np.append(nodes, 0.5 * (nodes[1:] + nodes[:-1])))
+    splines = _Splines(nodes, sample(nodes))
     for _ in range(_MOST_ROUNDS):
-        place = np.flatnonzero(doubtful & (np.diff(nodes) > 1e-9)) + 1
+        place = np.flatnonzero((splines.error() > tolerance) & (np.diff(splines.nodes) > 1e-9)) + 1
         if not len(place):
             break
-        middles = 0.5 * (nodes[place - 1] + nodes[place])
-        exact = sample(middles)
-        guess = Light(CubicSpline(nodes, flux)(middles), CubicSpline(nodes, _bridged(nodes, spin))(middles))
-        wrong = _error(guess, exact, Light(flux, spin)) > tolerance
-        nodes, flux, spin = (
-            np.insert(old, place, new, axis=0)
-            for old, new in zip((nodes, flux, spin), (middles, *exact), strict=True)
-        )
-        doubtful = np.zeros(len(nodes) - 1, bool)
-        inserted = (place + np.arange(len(place)))[wrong]
-        doubtful[inserted - 1] = doubtful[inserted] = True
+        middles = 0.5 * (splines.nodes[place - 1] + splines.nodes[place])
+        splines = splines.with_more(place, middles, sample(middles))
+    return splines
 
-    shining = flux.any(axis=(0, 2))
-    curve = CubicSpline(nodes, flux[:, shining])
-    values = curve(phases)
-    after = np.clip(np.searchsorted(nodes, phases), 1, len(nodes) - 1)
-    values[((flux[:-1] + flux[1:]) == 0.0)[:, shining][after - 1]] = 0.0
-    if (long := exposure > 1e-7).any():
-        area, half = curve.antiderivative(), 0.5 * exposure[long]
-        values[long] = (area(phases[long] + half) - area(phases[long] - half)) / (2.0 * half[:, None, None])
-    result = Light(
-        np.zeros((len(phases), *flux.shape[1:])), CubicSpline(nodes, _bridged(nodes, spin))(phases)
+
+def interpolate(sample: Sampler, marks: Floats, phases: Floats, exposure: Floats, tolerance: float) -> Light:
+    """The light at `phases`, all in one orbit, with each flux averaged over its `exposure` (in phase)."""
+    first, last = (phases - 0.5 * exposure).min() - 1e-6, (phases + 0.5 * exposure).max() + 1e-6
+    nodes = (np.arange(np.floor(first) - 1.0, np.ceil(last) + 1.0)[:, None] + marks).ravel()
+    nodes = nodes[np.diff(nodes, prepend=-np.inf) > 1e-8]
+    # Two nodes beyond each end keep the spline's loose ends out of the way.
+    splines = _refine(
+        sample, nodes[np.searchsorted(nodes, first) - 2 : np.searchsorted(nodes, last) + 2], tolerance
     )
-    result.flux[:, shining] = np.maximum(values, 0.0)
-    result.spin[(np.isnan(spin[:-1]) & np.isnan(spin[1:]))[after - 1]] = np.nan
-    return result
+
+    flux, spin = splines(phases)
+    known, interval = splines.light, np.searchsorted(splines.nodes, phases) - 1
+    flux *= ((known.flux[:-1] + known.flux[1:]) > 0.0).take(interval, axis=0)
+    spin[(np.isnan(known.spin[:-1]) & np.isnan(known.spin[1:])).take(interval, axis=0)] = np.nan
+    if len(long := np.flatnonzero(exposure > 1e-7)):
+        area, half = splines.flux.antiderivative(), 0.5 * exposure[long]
+        mean = (area(phases[long] + half) - area(phases[long] - half)) / (2.0 * half[:, None, None])
+        flux[np.ix_(long, splines.shining)] = mean
+    return Light(np.maximum(flux, 0.0), spin)
 
 
 def _bridged(nodes: Floats, spin: Floats) -> Floats:
@@ -91,14 +116,3 @@ def _bridged(nodes: Floats, spin: Floats) -> Floats:
         for v, ok in zip(spin.T, seen.T, strict=True)
     ]
     return np.stack(columns, axis=1)
-
-
-def _error(guess: Light, exact: Light, known: Light) -> Floats:
-    """The worst error of any body's flux, over the total; or a tenth of that of a velocity, over its range."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        total = np.maximum(exact.flux.sum(axis=1), 0.05 * known.flux.sum(axis=1).max(axis=0))
-        flux = np.abs(guess.flux - exact.flux) / total[:, None]
-        shown = exact.flux[:, :2, 0] / known.flux[:, :2, 0].max(axis=0)
-        reach = np.fmax.reduce(np.abs(known.spin), axis=0, initial=10.0)
-        spin = 0.1 * np.sqrt(shown) * np.abs(guess.spin - exact.spin) / reach
-    return np.maximum(np.nan_to_num(flux).max(axis=(1, 2)), np.nan_to_num(spin).max(axis=1))

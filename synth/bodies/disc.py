@@ -54,7 +54,7 @@ class DiscBody:
             curves.append(Curve(every, np.broadcast_to(lip, (len(X), *lip.shape)), DISC_TAG))
         if core:
             curves.append(core.outline(every, from_companion=False))
-            curves.append(core.drawn(core.parallel(np.arctan(shape.slope)), DISC_TAG + 1))
+            curves.append(core.waterline(shape.slope, DISC_TAG + 3))
         return rim + self._face(edges.gather(curves, len(X)), np.arctan2(X * shape.cos_i, -Y))
 
     def _spans(
@@ -85,6 +85,7 @@ class DiscBody:
     ) -> tuple[Ints, Floats, Floats, Spans]:
         phase, azimuth, weight = sweep(
             lambda phase, azimuth: self._spans(cutters, locate, phase, azimuth, on_face)[1],
+            np.arange(len(seed)),
             np.full(len(seed), -0.5 * width),
             width,
             np.flatnonzero(cutters.active),

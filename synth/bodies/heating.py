@@ -46,19 +46,25 @@ class Irradiation:
                 for x in (((1.0 - e * e) / distance - 1.0) / e, self._nodes)
             )
             # S falls as 1/D² and W as 1/D⁴ or faster; what is interpolated is left when those are divided out.
-            falloff = (self._distances / distance[:, None])[..., None] ** np.array([2, 4])
+            falloff = (self._distances / distance[:, None])[..., None] ** np.array(
+                [2, 4, 2][: tables.shape[2]]
+            )
             weights = (wanted @ np.linalg.inv(known))[..., None] * falloff
             tables = sum(weights[:, n, :, None, None] * table for n, table in enumerate(self._tables))
         which = phases if tables.shape[1] > 1 else np.zeros_like(phases)
-        shadow = self._disc.slope if self._disc and system.xray else 0.0
-        return [Heating(tables[k], which, star.albedo or 0.0, shadow) for k, star in enumerate(system.stars)]
+        return [
+            Heating(tables[k], which, star.albedo or 0.0, None if k else self._disc, self._radius(1 - k))
+            for k, star in enumerate(system.stars)
+        ]
+
+    def _radius(self, index: int) -> float:
+        return float(self._layout.figures[index].lobes["pole"][0]) if index < len(self._system.stars) else 0.0
 
     def _solve(self, spots: Sequence[Spots], phases: Ints) -> Floats:
         system = self._system
         shapes = darken(system, self._layout, self._distances)
-        meshes = [
-            quadrant(shape.figure.lobes, self._resolution.rings, self._resolution.sectors) for shape in shapes
-        ]
+        sectors = self._resolution.sectors(shaded=bool(self._disc and system.star2))
+        meshes = [quadrant(shape.figure.lobes, self._resolution.rings, sectors) for shape in shapes]
         if system.xray:
             power = system.xray.luminosity / (STEFAN_BOLTZMANN * (self._layout.separation * R_SUN) ** 2)
             lit = (reflection.elements(meshes[0], n) for n in range(len(self._distances)))
@@ -77,4 +83,4 @@ class Irradiation:
             return reflection.Radiator(elements, flux, star.albedo or 0.0, star.bolometric_limb_darkening)
 
         pairs = (((radiator(0, n), radiator(1, n)), distance) for n, distance in enumerate(self._distances))
-        return np.array([reflection.mutual(*pair, self._disc) for pair in pairs])
+        return np.array([reflection.mutual(*pair, self._disc, self._radius(1)) for pair in pairs])

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..compiled import Floats, Ints
-from ..radiation import reflection
+from ..geometry.disc import DiscShape
+from ..radiation import incident
 from .darkening import Darkened
 from .placed import Placed
 from .spots import Spots
@@ -13,10 +14,16 @@ from .spots import Spots
 
 @dataclass
 class Heating:
-    tables: Floats  # for `reflection.incident`
+    tables: Floats  # for `incident.fields`
     which: Ints  # each phase's table
     albedo: float
-    shadow_slope: float = 0.0  # a point source lights nothing within this slope of the orbital plane
+    disc: DiscShape | None  # round the source, where it shades this star
+    source_radius: float
+
+    @property
+    def sharp(self) -> bool:
+        """Whether the source is so small that its terminator or the disc's shadow is an edge."""
+        return not self.source_radius or bool(self.disc and self.source_radius < 0.1 * self.disc.outer)
 
 
 @dataclass
@@ -35,16 +42,20 @@ class Photosphere:
         """ln T before spots and irradiation, and log₁₀ g, where |∇Ω| = gravity."""
         return self.darkened.at(self.placed.shape[phase] if len(self.darkened.pole) > 1 else 0, gravity)
 
-    def finished(self, phase: Ints, log_teff: Floats, x: Floats, y: Floats, z: Floats) -> Floats:
-        """ln T with spots and irradiation, at body-frame points."""
+    def at(self, phase: Ints, gravity: Floats, x: Floats, y: Floats, z: Floats) -> tuple[Floats, Floats]:
+        """ln T, with spots and irradiation, and log₁₀ g at body-frame points."""
+        log_teff, logg = self.bare(phase, gravity)
+        if not self.patterned:
+            return log_teff, logg
         flux = np.exp(4.0 * log_teff)
         if self.spots:
             flux *= self.spots.flux_factor(phase, x, y, z)
         if heating := self.heating:
             lobes = self.placed.lobes
             along = (x - lobes["back"][phase]) * (2.0 / (lobes["nose"] - lobes["back"]))[phase] - 1.0
-            incident = reflection.incident(heating.tables, heating.which[phase], along, y, z)
-            if heating.shadow_slope:
-                incident *= np.abs(z) > heating.shadow_slope * np.hypot(lobes["distance"][phase] - x, y)
-            flux += heating.albedo * np.maximum(incident, 0.0)
-        return 0.25 * np.log(flux)
+            direct, rest = incident.fields(heating.tables, heating.which[phase], along, y, z)
+            if heating.disc:
+                across = np.hypot(lobes["distance"][phase] - x, y)
+                direct *= incident.lit_share(heating.disc, heating.source_radius, across, z)
+            flux += heating.albedo * np.maximum(direct + rest, 0.0)
+        return 0.25 * np.log(flux), logg

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ..compiled import Floats, Ints
+from ..compiled import Floats, Ints, kernel
 from ..geometry import roche, silhouette
 from ..geometry.edges import Curve
 from ..geometry.figure import Figure
-from ..resolution import Resolution
+from ..resolution import Resolution, Trait
 
 STAR_BIT, CORE_BIT = 1, 2  # inside the outline of the other star, and of the star that a disc surrounds
 
@@ -30,10 +30,9 @@ class Placed:
         self.contact = bool(figure.lobes["neck"][0] < np.inf)
         self.pointed = bool((figure.lobes["nose"] > 1.15 * figure.lobes["pole"]).any())
 
-    def to_body(self, phase: Ints, X: Floats, Y: Floats, Z: Floats) -> tuple[Floats, Floats, Floats]:
-        axes = self.axes.transpose(1, 2, 0)
-        x, y = (axes[k, 0][phase] * X + axes[k, 1][phase] * Y + axes[k, 2][phase] * Z for k in (0, 1))
-        return x, y, axes[2, 1, 0] * Y + axes[2, 2, 0] * Z
+    def to_body(self, phase: Ints, X: Floats, Y: Floats, Z: Floats) -> Floats:
+        """The rows x, y, z of sky points."""
+        return _rotate(self.axes, phase, *map(np.ascontiguousarray, (X, Y, Z)))
 
     def passes_behind(self, own_size: Floats | float, other_size: Floats | float) -> Ints:
         """The phases at which a sphere round the companion may cover part of one round this star."""
@@ -44,24 +43,21 @@ class Placed:
         """The limb, about this star's centre or about its companion's."""
         if not len(phase):
             return Curve(phase, np.empty((0, 1, 2)), 0)
-        points = silhouette.outline(self.lobes, phase, self.resolution.arcs * (2 if self.contact else 1))
+        points = silhouette.outline(self.lobes, phase, self.circuit(fine=self.contact))
         if from_companion:
             return Curve(phase, points - self.companion[phase, None, :2], STAR_BIT, STAR_BIT)
         return Curve(phase, points, CORE_BIT, CORE_BIT)
 
-    def turn_angles(self) -> Floats:
-        return np.linspace(0.0, 2.0 * np.pi, 2 * self.resolution.arcs + 1)
-
-    def surface(self, direction: Floats) -> tuple[Floats, Floats]:
-        """Points and outward normals (not of unit length) along body-frame direction[phase, n, 3]."""
-        direction = np.broadcast_to(direction, (len(self.lobes), *direction.shape[-2:]))
-        phase = np.repeat(np.arange(len(self.lobes)), direction.shape[1])
-        point, normal = roche.surface(self.lobes, phase, direction.reshape(-1, 3).copy())
-        return point.reshape(direction.shape), normal.reshape(direction.shape)
+    def circuit(self, *, fine: bool = False) -> Floats:
+        """Angles for the arcs of a closed curve. They crowd at the nose, where eclipses start."""
+        even = np.linspace(0.0, 2.0 * np.pi, (2 if fine else 1) * self.resolution.arcs + 1)
+        ends = even - 0.6 * np.sin(even)
+        return np.interp(np.arange(2 * len(ends) - 1) / 2.0, np.arange(len(ends)), ends)
 
     def drawn(self, direction: Floats, tag: int) -> Curve:
-        """A curve drawn on the surface, without its arcs on the far side."""
-        point, normal = self.surface(direction)
+        """A curve drawn on the surface, along body-frame directions, without its arcs on the far side."""
+        direction = np.broadcast_to(direction, (len(self.lobes), *direction.shape[-2:])).copy()
+        point, normal = roche.surface(self.lobes, direction)
         sky = point @ self.axes
         seen = (normal @ self.axes)[..., 2] > 0.0
         arc_seen = seen[:, :-1:2] | seen[:, 1::2] | seen[:, 2::2]
@@ -69,10 +65,36 @@ class Placed:
         phase = np.flatnonzero(arc_seen.any(axis=1))
         return Curve(phase, sky[phase, :, :2], tag)
 
-    def parallel(self, latitude: Floats | float) -> Floats:
-        """Directions round the spin axis, at one latitude or at latitude[phase, n]."""
-        angle = self.turn_angles()
-        flat = np.cos(latitude)
-        return np.stack(
-            np.broadcast_arrays(flat * np.cos(angle), flat * np.sin(angle), np.sin(latitude)), axis=-1
-        )
+    def waterline(self, slope: float, tag: int) -> Curve:
+        """Where the upper face of a disc round this star meets it."""
+        return self.drawn(parallel(np.arctan(slope), self.circuit()), tag)
+
+    def traits(self) -> set[Trait]:
+        lobes = self.figure.lobes
+        flattening = (lobes["spin"] * lobes["pole"] ** 3).max()  # 4/27 at break-up
+        found = {
+            Trait.NECKED: self.contact,
+            Trait.POINTED: self.pointed,
+            Trait.CUSPED: (lobes["nose"] > 0.92 * lobes["l1"]).any(),
+            Trait.OBLATE: flattening > 0.085,
+            Trait.RIDGED: flattening > 0.115,
+        }
+        return {trait for trait, holds in found.items() if holds}
+
+
+def parallel(latitude: Floats | float, longitude: Floats) -> Floats:
+    """Body-frame unit vectors."""
+    flat = np.cos(latitude)
+    return np.stack(
+        np.broadcast_arrays(flat * np.cos(longitude), flat * np.sin(longitude), np.sin(latitude)), -1
+    )
+
+
+@kernel
+def _rotate(axes: Floats, phase: Ints, X: Floats, Y: Floats, Z: Floats) -> Floats:
+    out = np.empty((3, len(phase)))
+    for n in range(len(phase)):
+        for row in range(3):
+            axis = axes[phase[n], row]
+            out[row, n] = axis[0] * X[n] + axis[1] * Y[n] + axis[2] * Z[n]
+    return out

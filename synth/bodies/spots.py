@@ -37,7 +37,7 @@ class Spots:
         return factor
 
     def outlines(self, placed: Placed) -> list[Curve]:
-        angle = placed.turn_angles()
+        angle = placed.circuit()
         curves = []
         for number, (spot, frame) in enumerate(zip(self._spots, self._frames, strict=True)):
             cos, sin = np.cos(np.radians(spot.radius)), np.sin(np.radians(spot.radius))

@@ -13,11 +13,13 @@ from ..geometry.disc import DiscShape
 from ..geometry.edges import Curve, Spans
 from ..geometry.quadrature import gauss, sweep
 from ..radiation.emitters import Emitter
+from ..resolution import Trait
+from .ellipsoidal import Ellipsoidal
 from .photosphere import Photosphere
 from .placed import STAR_BIT, Placed
 
 DISC_TAG, NECK_MARK = 4, 7919
-SLIVER = 1e-5  # a star of which less than this share shows counts as hidden
+SLIVER = 2e-5  # a star of which less than this share shows counts as hidden
 
 
 class Doppler(NamedTuple):
@@ -27,7 +29,10 @@ class Doppler(NamedTuple):
 
 
 class StarBody:
-    """`disc` surrounds this star if `at_core`, and otherwise its companion."""
+    """`disc` surrounds this star if `at_core`, and otherwise its companion.
+
+    A `steady` star keeps its shape and temperatures round the orbit, and they are symmetric in y and z.
+    """
 
     def __init__(
         self,
@@ -38,6 +43,8 @@ class StarBody:
         disc: DiscShape | None,
         at_core: bool,
         markings: list[Curve],
+        *,
+        steady: bool,
     ) -> None:
         self.photosphere, self.placed, self.emitter, self.doppler = (
             photosphere,
@@ -46,6 +53,8 @@ class StarBody:
             doppler,
         )
         self._other, self._disc, self._at_core, self._markings = other, disc, at_core, markings
+        self._steady = steady
+        self.ellipsoidal: Ellipsoidal | None = None
 
     @cached_property
     def _edges(self) -> edges.Edges:
@@ -58,7 +67,7 @@ class StarBody:
         if disc := self._disc:
             if self._at_core:
                 phase, centre = np.arange(len(reach)), np.zeros((len(reach), 1, 2))
-                curves.append(placed.drawn(placed.parallel(np.arctan(disc.slope)), DISC_TAG + 1))
+                curves.append(placed.waterline(disc.slope, DISC_TAG + 3))
             else:
                 phase = placed.passes_behind(reach, disc.outer * np.hypot(1.0, disc.slope))
                 centre = placed.companion[phase, None, :2]
@@ -94,9 +103,10 @@ class StarBody:
     def intensity(self, phase: Ints, points: Floats, *, for_quadrature: bool = False) -> Floats:
         """[point, band] toward the observer, at the rows X, Y, Z, μ, |∇Ω| that `silhouette.lift` gives."""
         X, Y, Z, mu, gravity = points
-        log_teff, logg = self.photosphere.bare(phase, gravity)
         if self.photosphere.patterned:
-            log_teff = self.photosphere.finished(phase, log_teff, *self.placed.to_body(phase, X, Y, Z))
+            log_teff, logg = self.photosphere.at(phase, gravity, *self.placed.to_body(phase, X, Y, Z))
+        else:
+            log_teff, logg = self.photosphere.bare(phase, gravity)
         intensity = (self.emitter.for_quadrature if for_quadrature else self.emitter.intensity)(
             log_teff, logg, mu
         )
@@ -105,30 +115,57 @@ class StarBody:
             intensity *= 1.0 - self.doppler.beaming(log_teff) * receding[:, None]
         return intensity
 
+    def _traits(self) -> set[Trait]:
+        found = {
+            Trait.HEATED: self.photosphere.heating,
+            Trait.SHADED: self._disc,
+            Trait.TERMINATED: self._markings,
+        }
+        return {trait for trait, holds in found.items() if holds} | self.placed.traits() | self.emitter.traits
+
     def light(self) -> tuple[Floats, Floats]:
         """Σ I μ dA as [phase, band], and the first band's mean velocity of rotation (NaN if hidden)."""
+        lobes, traits = self.placed.lobes, self._traits()
+        clear = np.zeros(len(lobes), bool)
+        if self._steady and not (
+            self.doppler.beaming or traits & {Trait.NECKED, Trait.OBLATE, Trait.TERMINATED}
+        ):
+            clear = ~self._edges.active
+        flux, moment = np.empty((len(lobes), self.emitter.band_count)), np.empty(len(lobes))
+        if clear.any():
+            self.ellipsoidal = self.ellipsoidal or Ellipsoidal(self.photosphere, self.emitter, traits)
+            flux[clear], moment[clear] = self.ellipsoidal(self.placed.axes[clear])
+            # The series' error is a share of the mean flux: too much for the night side of a heated star.
+            clear[clear] = (flux[clear] > 0.3 * self.ellipsoidal.mean_flux).all(axis=1)
+        if not clear.all():
+            flux[~clear], moment[~clear] = self._along_rays(np.flatnonzero(~clear), traits)
+        offset = np.divide(moment, flux[:, 0], out=np.full(len(lobes), np.nan), where=flux[:, 0] > 0.0)
+        return np.maximum(flux, 0.0), self.doppler.shear * np.clip(offset, -lobes["reach"], lobes["reach"])
+
+    def _along_rays(self, phases: Ints, traits: set[Trait]) -> tuple[Floats, Floats]:
+        """The flux, and the first band's moment in X, at some of the phases."""
         placed, lobes = self.placed, self.placed.lobes
-        heated = self.photosphere.heating is not None
+        rays, density = placed.resolution.fan(traits)
         nose_angle = np.arctan2(lobes["ay"], lobes["ax"])
         seeds = np.array(self.photosphere.spots.position_angles(placed)).reshape(-1, len(lobes)).T
         phase, angle, weight = sweep(
             lambda phase, angle: self._rays(phase, angle)[2],
+            phases,
             nose_angle,
             2.0 * np.pi,
             np.flatnonzero(self._edges.active | placed.contact),
             seeds,
-            placed.resolution.rays(placed.pointed, heated),
+            rays,
         )
         limb, spans, _ = self._rays(phase, angle)
         radius2 = limb[:, 0] ** 2 + limb[:, 1] ** 2
         if placed.pointed and not placed.contact:
-            # Gravity and μ are singular at a sharp nose, so rays that pass near it are broken there.
-            near = (lobes["az"][phase] > 0.0) & (np.cos(angle - nose_angle[phase]) > -2.0)
+            # Gravity and μ are singular at a sharp nose, so the rays are broken at its distance.
+            near = lobes["az"][phase] > 0.0
             nose = (lobes["nose"] * np.hypot(lobes["ax"], lobes["ay"]))[phase] / np.sqrt(radius2)
             spans = spans.split(np.where(near & (nose < 0.9999), nose, 0.0))
 
         # μ is nearly linear in s = √(1 − ρ/ρ_limb), right up to the limb.
-        density = placed.resolution.along_ray(placed.pointed, heated, self.emitter.sharp_limb)
         span, s, step = gauss(np.sqrt(1.0 - spans.high), np.sqrt(1.0 - spans.low), density)
         ray, fraction = spans.line[span], 1.0 - s * s
         points = silhouette.lift(lobes, phase, limb, ray, fraction)
@@ -136,9 +173,8 @@ class StarBody:
         when = phase[ray]
         intensity = self.intensity(when, points, for_quadrature=True)
         flux, (moment, shown) = total(len(lobes), when, area, intensity, points[0])
-        seen = (shown > SLIVER * np.pi * lobes["pole"] ** 2) & (flux[:, 0] > 0.0)
-        offset = np.divide(moment, flux[:, 0], out=np.full(len(lobes), np.nan), where=seen)
-        return np.maximum(flux, 0.0), self.doppler.shear * np.clip(offset, -lobes["reach"], lobes["reach"])
+        moment[shown < SLIVER * np.pi * lobes["pole"] ** 2] = np.nan
+        return flux[phases], moment[phases]
 
 
 @kernel

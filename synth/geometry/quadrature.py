@@ -26,7 +26,7 @@ def gauss(
 
     `crowd` draws an interval's nodes toward its ends, which removes square-root singularities there.
     """
-    count = np.maximum(np.ceil(density * np.sqrt(high - low) - 1e-6), 3).astype(np.int64)
+    count = np.maximum(np.ceil(density * np.sqrt(high - low) - 1e-6), 3 + 2 * crowd).astype(np.int64)
     most = 32 * (int(count.max(initial=0)) // 32 + 1)
     return _spread(low, high, count, np.zeros(len(low), bool) | crowd, *_rules(most))
 
@@ -70,14 +70,14 @@ def breakpoints(signature: Signature, phase: Ints, scan: Floats, rounds: int) ->
 
 
 def sweep(
-    signature: Signature, start: Floats, width: float, search: Ints, seeds: Floats, lines: float
+    signature: Signature, phase: Ints, start: Floats, width: float, search: Ints, seeds: Floats, lines: float
 ) -> tuple[Ints, Floats, Floats]:
     """Lines for integrating from start[phase] to start[phase] + width, as (phase, position, weight).
 
     An unbroken phase gets `lines` of them. Breaks are sought at the phases in `search`; seeds[phase, :] are
     positions near features that a coarse scan could step over.
     """
-    phase, low = np.arange(len(start)), np.zeros(len(start))
+    low = np.zeros(len(phase))
     if len(search):
         steps = 2 * max(16, round(0.6 * lines))
         scan = np.tile(np.linspace(1e-7, width - 1e-7, steps + 1), (len(search), 1))
@@ -89,5 +89,5 @@ def sweep(
     high = np.append(low[1:], 0.0)
     high[high == 0.0] = width
     crowd = high - low < width
-    arc, offset, weight = gauss(low, high, np.where(crowd, 1.4, 1.0) * lines / np.sqrt(width), crowd=crowd)
+    arc, offset, weight = gauss(low, high, np.where(crowd, 1.7, 1.0) * lines / np.sqrt(width), crowd=crowd)
     return phase[arc], start[phase[arc]] + offset, weight

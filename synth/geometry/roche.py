@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Floats, Ints, kernel
+from ..compiled import Floats, kernel
 
 LOBE = np.dtype(
     [
@@ -148,14 +148,15 @@ def measure(lobes: Lobes) -> None:
 
 
 @kernel
-def surface(lobes: Lobes, which: Ints, direction: Floats) -> tuple[Floats, Floats]:
-    """Surface points along unit vectors direction[n, 3] of the body frame, and −∇Ω at each."""
+def surface(lobes: Lobes, direction: Floats) -> tuple[Floats, Floats]:
+    """Surface points along body-frame unit vectors direction[lobe, n, 3], and −∇Ω at each."""
     point, outward = np.empty_like(direction), np.empty_like(direction)
-    for n in range(len(which)):
-        lobe = lobes[which[n]]
-        r = radius(lobe, direction[n, 0], direction[n, 2], lobe.pole)
-        x, y, z = r * direction[n, 0], r * direction[n, 1], r * direction[n, 2]
-        _, a, b, c = excess(field_of(lobe), r * r, x, z)
-        point[n, 0], point[n, 1], point[n, 2] = x, y, z
-        outward[n, 0], outward[n, 1], outward[n, 2] = -a * x - b, -a * y, -a * z - c
+    for k in range(len(lobes)):
+        r = lobes[k].pole
+        for n in range(direction.shape[1]):
+            r = radius(lobes[k], direction[k, n, 0], direction[k, n, 2], r)
+            x, y, z = r * direction[k, n, 0], r * direction[k, n, 1], r * direction[k, n, 2]
+            _, a, b, c = excess(field_of(lobes[k]), r * r, x, z)
+            point[k, n, 0], point[k, n, 1], point[k, n, 2] = x, y, z
+            outward[k, n, 0], outward[k, n, 1], outward[k, n, 2] = -a * x - b, -a * y, -a * z - c
     return point, outward

@@ -9,13 +9,19 @@ from .roche import Lobe, Lobes, along, crossing, excess, field_of, radius
 
 
 @kernel
-def _bulge(lobe: Lobe, dx: float, dz: float, slope: float, r: float) -> tuple[float, float]:
-    """The limb in one half-plane, as (Z/ρ, r): a bracketed secant search for μ = 0.
+def _within(lobe: Lobe, r2: float, x: float) -> bool:
+    """Whether a root of the potential belongs to this star, and not to the companion or the outer space."""
+    return bool(r2 <= lobe.reach**2 and lobe.back <= x <= lobe.neck)
+
+
+@kernel
+def _bulge(lobe: Lobe, dx: float, dz: float) -> tuple[float, float]:
+    """The limb in one half-plane, as (ρ, Z): a bracketed secant search in Z/ρ for μ = 0.
 
     The half-plane holds the line of sight and the sky direction with body components dx and dz. The sky
     radius ρ is greatest at the limb, so its error is of second order in the search's.
     """
-    behind, before = -20.0, 20.0
+    behind, slope, before, r = -20.0, 0.0, 20.0, lobe.pole
     last_slope, last_mu = np.nan, np.nan
     for step in range(60):
         norm = 1.0 / math.sqrt(1.0 + slope * slope)
@@ -39,7 +45,7 @@ def _bulge(lobe: Lobe, dx: float, dz: float, slope: float, r: float) -> tuple[fl
         slope -= min(max(mu / rate if rate > 0.0 else mu, -0.4), 0.4)
         if not behind < slope < before or (step > 5 and step % 2 == 0 and before - behind < 10.0):
             slope = 0.5 * (behind + before)
-    return slope, r
+    return r * norm, r * norm * slope
 
 
 @kernel
@@ -63,25 +69,60 @@ def _neck_edge(lobe: Lobe, dx: float, dz: float) -> tuple[float, float]:
 
 
 @kernel
+def _graze(lobe: Lobe, dx: Floats, dz: Floats, rho: Floats, Z: Floats, miss: Floats) -> None:
+    """One branch-free Newton step toward Ω = Ω₀ and ∂Ω/∂Z = 0 in many half-planes.
+
+    `miss` is the step's length, or 1 where the surface does not curve as it does at a limb.
+    """
+    q, distance, spin, _ = field = field_of(lobe)
+    az, cos_i = lobe.az, lobe.cos_i
+    for n in range(len(Z)):
+        r2, x, z = rho[n] * rho[n] + Z[n] * Z[n], rho[n] * dx[n] + Z[n] * az, rho[n] * dz[n] + Z[n] * cos_i
+        value, a, b, c = excess(field, r2, x, z)
+        outward, forward = a * rho[n] + b * dx[n] + c * dz[n], a * Z[n] + b * az + c * cos_i
+        own, other = 1.0 / math.sqrt(r2), 1.0 / math.sqrt(r2 + distance * (distance - 2.0 * x))
+        near, far = 3.0 * own**5 * Z[n], 3.0 * q * other**5 * (Z[n] - distance * az)
+        bend = a + near * Z[n] + far * (Z[n] - distance * az) - 2.0 * spin * cos_i * cos_i
+        twist = near * rho[n] + far * (rho[n] - distance * dx[n]) - 2.0 * spin * cos_i * dz[n]
+        inverse = 1.0 / (outward * bend - forward * twist)
+        step_rho, step_z = (
+            (value * bend - forward * forward) * inverse,
+            (outward * forward - value * twist) * inverse,
+        )
+        rho[n] -= step_rho
+        Z[n] -= step_z
+        miss[n] = abs(step_rho) + abs(step_z) if max(outward, bend) < 0.0 else 1.0
+
+
+@kernel
 def limb(lobes: Lobes, phase: Ints, angle: Floats) -> Floats:
-    """The limb point (X, Y, Z) at each position angle, measured from X toward Y."""
-    out = np.empty((len(phase), 3))
-    slope, r = 0.0, 0.0
-    for n in range(len(phase)):
-        lobe = lobes[phase[n]]
-        contact = lobe.neck < np.inf
-        if contact or n == 0 or phase[n] != phase[n - 1]:
-            slope, r = 0.0, lobe.pole
-        cos, sin = math.cos(angle[n]), math.sin(angle[n])
-        dx, dz = cos * lobe.ax + sin * lobe.ay, sin * lobe.sin_i
-        slope, r = _bulge(lobe, dx, dz, slope, r)
-        rho = r / math.sqrt(1.0 + slope * slope)
-        depth = rho * slope
-        if contact:
-            edge = _neck_edge(lobe, dx, dz)
-            if edge[0] > rho:
-                rho, depth = edge
-        out[n, 0], out[n, 1], out[n, 2] = rho * cos, rho * sin, depth
+    """The limb point (X, Y, Z) at each position angle, measured from X toward Y.
+
+    Newton's method settles most angles at once; those near a sharp nose or a neck get the bracketed search.
+    """
+    out, work = np.empty((len(phase), 3)), np.empty((5, len(phase)))
+    dx, dz, rho, Z, miss = work[0], work[1], work[2], work[3], work[4]
+    start = 0
+    while start < len(phase):
+        lobe, end = lobes[phase[start]], start
+        while end < len(phase) and phase[end] == phase[start]:
+            cos, sin = math.cos(angle[end]), math.sin(angle[end])
+            out[end, 0], out[end, 1] = cos, sin
+            dx[end], dz[end] = cos * lobe.ax + sin * lobe.ay, sin * lobe.sin_i
+            rho[end], Z[end] = lobe.pole - 0.7 * (lobe.back + lobe.pole) * (1.0 - dz[end] ** 2), 0.0
+            end += 1
+        part = slice(start, end)
+        for _ in range(6 if lobe.nose > 1.1 * lobe.pole else 3):
+            _graze(lobe, dx[part], dz[part], rho[part], Z[part], miss[part])
+        for n in range(start, end):
+            edge = _neck_edge(lobe, dx[n], dz[n]) if lobe.neck < np.inf else (0.0, 0.0)
+            within = _within(lobe, rho[n] * rho[n] + Z[n] * Z[n], rho[n] * dx[n] + Z[n] * lobe.az)
+            if not (miss[n] < 2e-5 * lobe.pole and rho[n] > 0.0 and within):
+                rho[n], Z[n] = _bulge(lobe, dx[n], dz[n])
+            if edge[0] > rho[n]:
+                rho[n], Z[n] = edge
+            out[n, 0], out[n, 1], out[n, 2] = rho[n] * out[n, 0], rho[n] * out[n, 1], Z[n]
+        start = end
     return out
 
 
@@ -125,8 +166,8 @@ def lift(lobes: Lobes, phase: Ints, edge: Floats, ray: Ints, fraction: Floats) -
             _descend(lobe, X[part], Y[part], Z[part], mu[part], gravity[part], miss[part])
         for n in range(start, end):
             rho2, x = X[n] * X[n] + Y[n] * Y[n], X[n] * lobe.ax + Y[n] * lobe.ay
-            within = rho2 + Z[n] * Z[n] <= lobe.reach**2 and lobe.back <= x + Z[n] * lobe.az <= lobe.neck
-            if not (abs(miss[n]) < 1e-7 * lobe.pole and mu[n] > 0.0 and within):
+            within = _within(lobe, rho2 + Z[n] * Z[n], x + Z[n] * lobe.az)
+            if not (abs(miss[n]) < 1e-6 * lobe.pole and mu[n] > 0.0 and within):
                 line = (rho2, 0.0, x, Y[n] * lobe.sin_i, lobe.az, lobe.cos_i)
                 depth = crossing(lobe, line, floor[n], Z[n])
                 Z[n], one = depth, slice(n, n + 1)
@@ -144,13 +185,9 @@ def behind(lobes: Lobes, phase: Ints, X: Floats, Y: Floats) -> tuple[Floats, Flo
     return lift(lobes, phase, edge, np.arange(len(X)), np.minimum(fraction, 1.0 - 1e-9)), fraction
 
 
-def outline(lobes: Lobes, phase: Ints, arcs: int) -> Floats:
-    """The closed limb at some phases, as 2·arcs + 1 sky points.
-
-    It starts at the nose, which may be a corner, and is densest there, where eclipses begin.
-    """
-    turn = np.linspace(0.0, 2.0 * np.pi, 2 * arcs + 1)
-    angle = np.arctan2(lobes["ay"], lobes["ax"])[phase, None] + turn - 0.6 * np.sin(turn)
+def outline(lobes: Lobes, phase: Ints, turn: Floats) -> Floats:
+    """The closed limb at some phases, at position angles `turn`, from 0 to 2π, past the nose's."""
+    angle = np.arctan2(lobes["ay"], lobes["ax"])[phase, None] + turn
     points = limb(lobes, np.repeat(phase, len(turn)), angle.ravel()).reshape(len(phase), len(turn), 3)
     points[:, -1] = points[:, 0]
     return points[..., :2]

@@ -8,7 +8,8 @@ import numpy as np
 import atmgrid
 
 from ..compiled import Floats, kernel
-from ..geometry.quadrature import gauss
+from ..resolution import Trait
+from .profiles import SMOOTH, disc_rule, moment_matrix
 
 # ln B is tabulated in ln T from 10 K to 10⁹ K, finely enough for cubic interpolation to hold 1e-7.
 _FIRST, _STEP, _COUNT = math.log(10.0), 0.01, 1850
@@ -50,24 +51,18 @@ def planck_slope(bands: tuple[atmgrid.Band, ...], log_teff: Floats) -> Floats:
     return (_lookup(table, log_teff + 1e-4) - _lookup(table, log_teff - 1e-4)).T / 2e-4
 
 
-@lru_cache(maxsize=1)
-def disc_rule() -> tuple[Floats, Floats]:
-    """Angles and weights for 2 ∫ f μ dμ; in √μ, most laws are polynomials."""
-    _, root, weight = gauss(np.zeros(1), np.ones(1), 24)
-    return root**2, 4.0 * root**3 * weight
-
-
 class BlackbodyEmitter:
     """I = B · law(μ) / (2 ∫ law μ dμ), or the paper's monochromatic B(λ_eff) · law(μ) times the band's width."""
 
-    sharp_limb = False
+    traits: frozenset[Trait] = frozenset()
 
     def __init__(
         self, bands: tuple[atmgrid.Band, ...], law: str, coefficients: Floats, monochromatic: bool
     ) -> None:
         self._bands, self._law, self._monochromatic = bands, law, monochromatic
+        self.band_count = len(bands)
         self._coefficients = coefficients[:, None, :]
-        mu, weight = disc_rule()
+        mu, weight = disc_rule(SMOOTH)
         self._norm = 1.0 if monochromatic else 1.0 / (self._profile(mu) @ weight)[:, None]
 
     def _profile(self, mu: Floats) -> Floats:
@@ -77,3 +72,8 @@ class BlackbodyEmitter:
         return planck(self._bands, log_teff, self._monochromatic) * (self._norm * self._profile(mu)).T
 
     for_quadrature = intensity
+
+    def moments(self, log_teff: Floats, logg: Floats, degree: int) -> Floats:
+        samples = max(SMOOTH, 2 * degree)
+        law = moment_matrix(samples, degree) @ (self._norm * self._profile(disc_rule(samples)[0])).T
+        return (law[:, None, :] * planck(self._bands, log_teff, self._monochromatic)).swapaxes(0, 1)

@@ -22,7 +22,7 @@ def off_grid_share(
     off = ~emitter.covers(log_teff, logg)
     if not off.any():
         return 0.0
-    light = area[:, None] * emitter.for_quadrature(log_teff, logg, np.full(len(area), 2.0 / 3.0))
+    light = area[:, None] * emitter.moments(log_teff, logg, 0)[:, 0]
     share = float(np.fmax.reduce(light[off].sum(axis=0) / light.sum(axis=0), initial=0.0))
     if atmosphere.off_grid != "error" and share <= atmosphere.max_off_grid + 1e-12:
         return share

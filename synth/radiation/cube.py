@@ -8,36 +8,47 @@ import xarray as xr
 import atmgrid
 
 from ..compiled import Bools, Floats
-from ..resolution import Resolution
+from ..resolution import Resolution, Trait
 from .lattice import Lattice
+from .profiles import disc_rule, moment_matrix, projection_matrix
 
 
 class CubeEmitter:
     """Never refuses a point off the grid: the caller judges those by their share of the flux."""
 
     def __init__(
-        self,
-        cube: xr.Dataset,
-        bands: tuple[str, ...],
-        method: str,
-        limb: str,
-        clamp: bool,
-        mh: float,
-        accuracy: float,
+        self, cube: xr.Dataset, interpolate: atmgrid.Interpolator, linear: bool, mh: float, accuracy: float
     ) -> None:
-        self.interpolate = atmgrid.Interpolator(
-            cube, method, limb, "nearest" if clamp else "extrapolate", bands=bands
-        )
-        self.mh = mh
-        self._teff_nodes = cube["teff"].values.astype(float)
+        self.interpolate, self.mh = interpolate, mh
+        self.band_count = len(interpolate.bands)
         self.idealised = bool(cube.attrs.get("idealised"))
-        self.sharp_limb = bool((cube["mu_edge"] > 0).any())
-        degree = Resolution(accuracy).profile_degree(self.sharp_limb)
-        logg = cube["logg"].values.astype(float)
-        self.for_quadrature = Lattice(self.interpolate, self._teff_nodes, logg, mh, degree, accuracy)
+        sharp_limb = bool((cube["mu_edge"] > 0).any())
+        self.traits = frozenset([Trait.SHARP_LIMB] * sharp_limb + [Trait.KINKED] * linear)
+        self._teff_nodes, self._logg_nodes = (cube[axis].values.astype(float) for axis in ("teff", "logg"))
+        self._accuracy, self._samples = accuracy, Resolution(accuracy).profile_samples(sharp_limb)
+        self._profiles = self._lattice(
+            projection_matrix(self._samples, Resolution(accuracy).profile_degree(sharp_limb))
+        )
+        self._moments: dict[int, Lattice] = {}
+
+    def _lattice(self, matrix: Floats) -> Lattice:
+        mu = disc_rule(self._samples)[0]
+
+        def rows(teff: Floats, logg: Floats) -> Floats:
+            return matrix @ self.interpolate(teff[..., None], logg[..., None], mu, self.mh)
+
+        return Lattice(rows, self._teff_nodes, self._logg_nodes, self._accuracy)
 
     def intensity(self, log_teff: Floats, logg: Floats, mu: Floats) -> Floats:
         return self.interpolate(np.exp(log_teff), logg, mu, self.mh)
+
+    def for_quadrature(self, log_teff: Floats, logg: Floats, mu: Floats) -> Floats:
+        return self._profiles.between_rows(log_teff, logg, mu)
+
+    def moments(self, log_teff: Floats, logg: Floats, degree: int) -> Floats:
+        if degree not in self._moments:
+            self._moments[degree] = self._lattice(moment_matrix(self._samples, degree))
+        return self._moments[degree].all_rows(log_teff, logg)
 
     def covers(self, log_teff: Floats, logg: Floats) -> Bools:
         return self.interpolate.covers(np.exp(log_teff), logg, self.mh)

@@ -14,6 +14,7 @@ import xarray as xr
 import atmgrid
 
 from ..compiled import Floats
+from ..resolution import Trait
 from ..system import Atmosphere, Filter, System
 from .blackbody import BlackbodyEmitter
 from .cube import CubeEmitter
@@ -26,12 +27,17 @@ _Value = TypeVar("_Value")
 class Emitter(Protocol):
     """Intensities in erg s⁻¹ cm⁻² sr⁻¹, as [point, band], from ln T, log₁₀ g and μ."""
 
-    sharp_limb: bool
+    traits: frozenset[Trait]
+    band_count: int
 
     def intensity(self, log_teff: Floats, logg: Floats, mu: Floats) -> Floats: ...
 
     def for_quadrature(self, log_teff: Floats, logg: Floats, mu: Floats) -> Floats:
         """Values with the same integrals over a stellar disc, smooth enough for a Gauss rule."""
+        ...
+
+    def moments(self, log_teff: Floats, logg: Floats, degree: int) -> Floats:
+        """∫₀¹ I μ P_l(μ) dμ as [point, l, band]."""
         ...
 
 
@@ -128,4 +134,6 @@ def emitter(atmosphere: Atmosphere, bands: Bands, accuracy: float, key: str) -> 
 def _cube_emitter(
     version: _Version, bands: tuple[str, ...], method: str, limb: str, clamp: bool, mh: float, accuracy: float
 ) -> CubeEmitter:
-    return CubeEmitter(_cube(version), bands, method, limb, clamp, mh, accuracy)
+    cube = _cube(version)
+    interpolate = atmgrid.Interpolator(cube, method, limb, "nearest" if clamp else "extrapolate", bands=bands)
+    return CubeEmitter(cube, interpolate, method == "linear", mh, accuracy)

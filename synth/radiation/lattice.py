@@ -1,23 +1,16 @@
-"""A cube's intensities in the form that a Gauss rule across a stellar disc can integrate.
+"""A table of any function of temperature and gravity that is costly to get from a cube.
 
-A spherical model's limb drops faster than any affordable rule can follow. So each profile is replaced by
-its projection on low-order polynomials in μ, which keeps its moments ∫ I μᵏ⁺¹ dμ and hence its integral against
-any smooth geometry. Projections are tabulated in small cells of temperature and gravity, quadratic within
-each, which are filled when first needed and then serve every later curve.
+Its cells are small, quadratic within, and filled when first needed; they then serve every later curve.
 """
 
 import math
 import threading
-from functools import lru_cache
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
-import atmgrid
-
 from ..compiled import Floats, Ints, kernel
-
-_SAMPLES = 384
 
 
 def _edges(nodes: Floats, low: float, high: float, step: float) -> Floats:
@@ -29,66 +22,53 @@ def _edges(nodes: Floats, low: float, high: float, step: float) -> Floats:
     return np.concatenate([*parts, anchors[-1:]])
 
 
-@lru_cache
-def _projection(degree: int, steps: int) -> tuple[Floats, Floats]:
-    """Angles at which to sample a profile, and the matrix from those samples to `steps` + 1 even angles."""
-    x, weight = np.polynomial.legendre.leggauss(_SAMPLES)
-    mu = (x + 1.0) / 2.0
-    root = np.sqrt(weight * mu)
-    basis, triangle = np.linalg.qr(root[:, None] * np.polynomial.legendre.legvander(x, degree))
-    # Fading the highest orders keeps the ripples of a sharp drop near that drop.
-    fade = np.exp(-3.0 * (np.arange(degree + 1) / degree) ** 8)
-    even = np.polynomial.legendre.legvander(np.linspace(-1.0, 1.0, steps + 1), degree)
-    matrix = even @ np.linalg.inv(triangle) @ (fade[:, None] * basis.T * root)
-    # Straight lines between the even angles would otherwise lie to one side of a curved profile.
-    curvature = np.diff(matrix, 2, axis=0)
-    return mu, matrix - np.vstack([curvature[:1], curvature, curvature[-1:]]) / 12.0
-
-
 class Lattice:
+    """`rows` maps Teff and log g, broadcast together, to [..., row, band]; `teff` and `logg` are the cube's nodes."""
+
     def __init__(
-        self,
-        interpolate: atmgrid.Interpolator,
-        teff: Floats,
-        logg: Floats,
-        mh: float,
-        degree: int,
-        accuracy: float,
+        self, rows: Callable[[Floats, Floats], Floats], teff: Floats, logg: Floats, accuracy: float
     ) -> None:
-        self._interpolate, self._mh = interpolate, mh
+        self._rows = rows
         self._log_teff = _edges(np.log(teff), math.log(10.0), math.log(1e9), 0.0125 / math.sqrt(accuracy))
         self._logg = _edges(logg, -10.0, 16.0, 0.125 / math.sqrt(accuracy))
-        self._mu, self._matrix = _projection(degree, 4 * degree)
-        self._slots = np.full((len(self._log_teff) - 1, len(self._logg) - 1), -1, np.int64)
-        self._cells = np.empty((0, len(self._matrix), 9, len(interpolate.bands)))
+        self._slots = np.full((len(self._log_teff) - 1) * (len(self._logg) - 1), -1)
+        self._cells: Floats = np.empty((0, 0, 0, 0))  # [slot, 3 × 3 points, row, band]
         self._used = 0
         self._lock = threading.Lock()
 
-    def __call__(self, log_teff: Floats, logg: Floats, mu: Floats) -> Floats:
+    def all_rows(self, log_teff: Floats, logg: Floats) -> Floats:
+        """[point, row, band]."""
+        return _all_rows(*self._find(log_teff, logg))
+
+    def between_rows(self, log_teff: Floats, logg: Floats, fraction: Floats) -> Floats:
+        """[point, band], linear between the rows, which lie evenly from `fraction` 0 to 1."""
+        return _between_rows(*self._find(log_teff, logg), fraction)
+
+    def _find(self, log_teff: Floats, logg: Floats) -> tuple[Floats, Ints, Floats]:
         cell, offset = _locate(self._log_teff, self._logg, log_teff, logg)
         with self._lock:
-            slot = self._slots.ravel()[cell]
-            if slot.min(initial=0) < 0:
-                self._fill(np.unique(cell[slot < 0]))
-                slot = self._slots.ravel()[cell]
-            cells = self._cells
-        return _blend(cells, slot, offset, mu)
+            slot = self._slots[cell]
+            if slot.min(initial=0) < 0 or not self._used:
+                self._fill(np.unique(cell[slot < 0]) if len(cell) else np.zeros(1, np.int64))
+                slot = self._slots[cell]
+            return self._cells, slot, offset
 
     def _fill(self, wanted: Ints) -> None:
-        used, total = self._used, self._used + len(wanted)
-        if total > len(self._cells):
-            grown = np.empty((2 * total, *self._cells.shape[1:]))
-            grown[:used] = self._cells[:used]
-            self._cells = grown
-        thirds = np.array([0.0, 0.5, 1.0])
-        for slot, cell in enumerate(wanted, used):
-            i, j = divmod(cell, self._slots.shape[1])
-            teff = np.exp(self._log_teff[i] + thirds * (self._log_teff[i + 1] - self._log_teff[i]))
-            logg = self._logg[j] + thirds * (self._logg[j + 1] - self._logg[j])
-            samples = self._interpolate(teff[:, None, None], logg[:, None], self._mu, self._mh)
-            self._cells[slot] = (self._matrix @ samples.reshape(9, _SAMPLES, -1)).swapaxes(0, 1)
-        self._slots.ravel()[wanted] = np.arange(used, total)
-        self._used = total
+        points = np.array([0.0, 0.5, 1.0])
+        for start in range(0, len(wanted), 32):
+            batch = wanted[start : start + 32]
+            i, j = np.divmod(batch[:, None], len(self._logg) - 1)
+            log_teff = self._log_teff[i] + points * (self._log_teff[i + 1] - self._log_teff[i])
+            logg = self._logg[j] + points * (self._logg[j + 1] - self._logg[j])
+            values = self._rows(np.exp(log_teff)[:, :, None], logg[:, None, :])
+            used, total = self._used, self._used + len(batch)
+            if total > len(self._cells):
+                grown = np.empty((2 * total, 9, *values.shape[3:]))
+                if used:
+                    grown[:used] = self._cells[:used]
+                self._cells = grown
+            self._cells[used:total] = values.reshape(len(batch), *self._cells.shape[1:])
+            self._slots[batch], self._used = np.arange(used, total), total
 
 
 @kernel
@@ -115,18 +95,38 @@ def _quadratic(u: float) -> tuple[float, float, float]:
 
 
 @kernel
-def _blend(cells: Floats, slot: Ints, offset: Floats, mu: Floats) -> Floats:
-    steps, bands = cells.shape[1] - 1, cells.shape[3]
-    out = np.empty((len(mu), bands))
-    for n in range(len(mu)):
-        k = min(int(mu[n] * steps), steps - 1)
-        up = mu[n] * steps - k
-        t, g, s = _quadratic(offset[0, n]), _quadratic(offset[1, n]), slot[n]
+def _blend(table: Floats, first: int, stride: int, u: float, v: float, out: Floats) -> None:
+    """Combine a cell's nine runs of len(out) values. Unsigned indices let the loop become vector code."""
+    (t0, t1, t2), (g0, g1, g2) = _quadratic(u), _quadratic(v)
+    c, cool = np.uint64(stride), np.uint64(first)
+    warm = cool + c + c + c
+    hot = warm + c + c + c
+    for j in range(np.uint64(len(out))):
+        out[j] = (
+            t0 * (g0 * table[cool + j] + g1 * table[cool + c + j] + g2 * table[cool + c + c + j])
+            + t1 * (g0 * table[warm + j] + g1 * table[warm + c + j] + g2 * table[warm + c + c + j])
+            + t2 * (g0 * table[hot + j] + g1 * table[hot + c + j] + g2 * table[hot + c + c + j])
+        )
+
+
+@kernel
+def _all_rows(cells: Floats, slot: Ints, offset: Floats) -> Floats:
+    table, stride = cells.ravel(), cells.shape[2] * cells.shape[3]
+    out = np.empty((len(slot), stride))
+    for n in range(len(slot)):
+        _blend(table, 9 * stride * slot[n], stride, offset[0, n], offset[1, n], out[n])
+    return out.reshape(len(slot), cells.shape[2], cells.shape[3])
+
+
+@kernel
+def _between_rows(cells: Floats, slot: Ints, offset: Floats, fraction: Floats) -> Floats:
+    steps, bands = cells.shape[2] - 1, cells.shape[3]
+    table, stride = cells.ravel(), cells.shape[2] * bands
+    out, pair = np.empty((len(slot), bands)), np.empty(2 * bands)
+    for n in range(len(slot)):
+        row = min(int(fraction[n] * steps), steps - 1)
+        up = fraction[n] * steps - row
+        _blend(table, 9 * stride * slot[n] + row * bands, stride, offset[0, n], offset[1, n], pair)
         for band in range(bands):
-            below, above = 0.0, 0.0
-            for corner in range(9):
-                weight = t[corner // 3] * g[corner % 3]
-                below += weight * cells[s, k, corner, band]
-                above += weight * cells[s, k + 1, corner, band]
-            out[n, band] = below + up * (above - below)
+            out[n, band] = pair[band] + up * (pair[bands + band] - pair[band])
     return out

@@ -9,6 +9,7 @@ import yaml
 
 import atmgrid
 
+from ..paths import PATH_KEYS, locate
 from .base import SettingError, all_keys
 from .whole import System
 
@@ -18,14 +19,8 @@ PathLike = str | os.PathLike[str]
 def load(path: PathLike) -> System:
     """Read a system file. Paths in it are relative to the file."""
     values = atmgrid.read_yaml(path, keys=all_keys(System))
-    folder = Path(path).resolve().parent
-
-    def locate(name: str) -> Path:
-        found = folder / Path(name).expanduser()
-        return found if found.exists() else folder / name.replace("\\", "/")  # as typed on Windows
-
     try:
-        return System(**_with_paths(values, locate))
+        return System(**_with_paths(values, lambda name: locate(Path(path), name)))
     except SettingError as error:
         raise atmgrid.AtmgridError(f"{path}: {error}") from None
 
@@ -34,7 +29,7 @@ def save(system: System, path: PathLike, *, comment: str = "") -> None:
     """Write a system file that `load` reads back as an equal system, with `comment` at its top."""
     folder = Path(path).resolve().parent
     values = _with_paths(system.model_dump(mode="json", exclude_defaults=True), lambda to: _route(folder, to))
-    bands = [band["name"] if len(band) == 1 else band for band in values.get("bands", [{"name": "V"}])]
+    bands = [band["name"] if len(band) == 1 else band for band in values["bands"]]
     text = yaml.dump(values | {"bands": bands}, Dumper=_Dumper, sort_keys=False, allow_unicode=True)
     heading = "".join(f"# {line}".rstrip() + "\n" for line in comment.splitlines())
     with atmgrid.replacing(path) as scratch:
@@ -54,9 +49,7 @@ def _with_paths(value: Any, convert: Callable[[str], Any]) -> Any:
     if not isinstance(value, dict):
         return value
     return {
-        key: convert(item)
-        if key in ("cube", "file") and isinstance(item, str)
-        else _with_paths(item, convert)
+        key: convert(item) if key in PATH_KEYS and isinstance(item, str) else _with_paths(item, convert)
         for key, item in value.items()
     }
 

@@ -7,6 +7,8 @@ from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
+import atmgrid
+
 from .base import Number, Part, SettingError, limits, suggestion
 from .layout import lay_out
 from .parts import RADIATIVE_ABOVE, SCALES, SIZES, Disc, Envelope, Filter, Orbit, Star, ThirdLight, XraySource
@@ -15,7 +17,8 @@ from .parts import RADIATIVE_ABOVE, SCALES, SIZES, Disc, Envelope, Filter, Orbit
 class System(Part):
     """A binary. With no `star2` the companion is a dark point mass.
 
-    `reflection` defaults to true when a star states its albedo. Raising `accuracy` refines every quadrature.
+    `bands` defaults to those of star 1's cube, or to V, and `reflection` to true when a star states its
+    albedo. Raising `accuracy` refines every quadrature.
     """
 
     orbit: Orbit
@@ -26,7 +29,7 @@ class System(Part):
     third_light: ThirdLight | None = None
     xray: XraySource | None = None
     reflection: bool | None = None
-    bands: tuple[Filter, ...] = (Filter(name="V"),)
+    bands: tuple[Filter, ...] = ()
     accuracy: Number = Field(1.0, ge=0.25, le=8)
 
     @field_validator("bands", mode="before")
@@ -65,6 +68,10 @@ class System(Part):
         return [(f"star{number}", star) for number, star in enumerate(self.stars, 1)]
 
     def _check_bands(self) -> None:
+        if "bands" not in self.model_fields_set:
+            cube = self.star1.atmosphere.cube
+            found = atmgrid.open_cube(cube)["band"].values if cube else ["V"]
+            self.__dict__["bands"] = tuple(Filter(name=str(name)) for name in found)
         names = [band.name for band in self.bands]
         if not names or len(set(names)) < len(names):
             raise SettingError(("bands", f"must name one or more bands, each once, not {names}."))

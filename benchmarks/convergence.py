@@ -1,0 +1,72 @@
+"""The error of the default accuracy: against the reference curves, and against accuracy 3 on random systems.
+
+Errors are the largest over phase and band, in millionths of the flux at phase 0.25.
+
+    python -m benchmarks.convergence [--tables FOLDER]     # FOLDER holds kurucz.atm and nextgen_hot.atm
+"""
+
+import argparse
+import json
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+import atmgrid
+import synth
+from tests.synth.systems import KINDS, REFERENCE, random_system, reference, with_cube
+
+SEEDS = range(1000, 1030)  # not those on which the quadratures were chosen
+PHASES = np.append(np.arange(40) / 40 + 0.003, [0, 0.01, 0.02, 0.04, 0.06, 0.5, 0.51, 0.52, 0.54])
+TABLES = {"kurucz.atm": ((3800, 12000), (2.0, 4.2)), "nextgen_hot.atm": ((14000, 25000), (2.8, 3.2))}
+
+
+def relative(system: synth.System, phases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    curve = synth.light_curve(system, np.append(phases, 0.25))
+    return (curve["flux"].values / curve["flux"].values[-1])[:-1], curve["rv"].values[:-1]
+
+
+def against_references(tables: Path | None) -> None:
+    print("case                   flux  tolerance   velocity, km/s")
+    for folder in sorted(path for path in REFERENCE.iterdir() if path.is_dir()):
+        system, expected = reference(folder.name), atmgrid.read_table(folder / "expected.csv")
+        if table := system.star1.atmosphere.cube:
+            if tables is None:
+                continue
+            system = system.replace({"star1.atmosphere.cube": tables / table.name})
+        flux, rv = relative(system, expected.column("phase"))
+        error = np.abs(flux.T - [expected.column(f"flux_{band.name}") for band in system.bands]).max()
+        tolerance = json.loads((folder / "about.json").read_text())["tolerance_ppm"]
+        speeds = [
+            np.nanmax(np.abs(rv[:, k] - expected.column(f"rv{k + 1}")))
+            for k in (0, 1)
+            if "rv1" in expected.names
+        ]
+        print(f"{folder.name:21} {1e6 * error:5.0f} {tolerance:10}", f"{max(speeds):10.3f}" if speeds else "")
+
+
+def against_finer(name: str, systems: Iterable[synth.System]) -> None:
+    errors = []
+    for system in systems:
+        default, fine = relative(system, PHASES)[0], relative(system.replace({"accuracy": 3}), PHASES)[0]
+        errors.append(1e6 * np.abs(default - fine).max())
+    print(f"{name:24} {np.median(errors):6.0f} {max(errors):6.0f}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tables", type=Path)
+    tables = parser.parse_args().tables
+    against_references(tables)
+    print(f"\n{len(SEEDS)} random systems        median  worst")
+    for kind in KINDS:
+        against_finer(kind, (random_system(kind, seed) for seed in SEEDS))
+    for name, ranges in TABLES.items() if tables else ():
+        for method in ("smooth", "linear"):
+            against_finer(
+                f"{name}, {method}", (with_cube(tables / name, *ranges, method, seed) for seed in SEEDS)
+            )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,115 @@
+"""The speed of light curves: beside PHOEBE and lcurve where those are installed, with cubes, and for long series.
+
+Every call has 100 phases, one thread, warm caches, the default accuracy and a new mass ratio. Times are the
+median CPU time. The cubes are idealised ones, made here, unless ELC tables or cubes are named:
+
+    python -m benchmarks.curves [--cubes PLANE_PARALLEL SPHERICAL]
+"""
+
+import argparse
+import importlib.util
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import synth
+from benchmarks.peers import PHASES, Curve, lcurve_curve, phoebe_curve
+from tests.synth.systems import REFERENCE, reference
+
+TARGETS = {"giant": 200, "detached": 100, "algol": 40, "eccentric": 30, "overcontact": 30, "spot": 30}
+_CALLS = itertools.count(1)
+
+
+def ours(system: synth.System, phases: np.ndarray = PHASES) -> Curve:
+    return lambda q: synth.light_curve(system.replace({"orbit.mass_ratio": q}), phases)["flux"].values[:, 0]
+
+
+def seconds(curve: Curve, system: synth.System, calls: int = 40) -> float:
+    def call() -> None:
+        curve(system.orbit.mass_ratio * (1 + 1e-6 * next(_CALLS)))
+
+    call()
+    return float(np.median(timeit.repeat(call, timer=time.process_time, number=1, repeat=calls)))
+
+
+def beside_peers() -> None:
+    print("case         synth ms   peer      ms   ratio  target   peer − synth, ppm")
+    for name, target in TARGETS.items():
+        system = reference(name)
+        own, expected = seconds(ours(system), system), ours(system)(system.orbit.mass_ratio)
+        print(f"{name:12} {1e3 * own:8.2f}")
+        peers: dict[str, Callable[[synth.System], Curve]] = {"phoebe": phoebe_curve}
+        if name in ("giant", "detached", "algol"):
+            peers["lcurve"] = lcurve_curve
+        for peer, set_up in peers.items():
+            if importlib.util.find_spec(peer):
+                curve = set_up(system)
+                flux, spent = curve(system.orbit.mass_ratio), seconds(curve, system, 5)
+                gap = 1e6 * np.abs(flux / flux[25] - expected / expected[25]).max()
+                wanted = target if peer == "phoebe" else ""
+                print(f"{'':23} {peer} {1e3 * spent:7.1f} {spent / own:7.1f} {wanted:7} {gap:9.0f}")
+
+
+def with_cubes(cubes: list[Path]) -> None:
+    print("\nEight bands from a cube, over one black-body band (target: at most 3)")
+    for cube, name, method in itertools.product(cubes, ("giant", "algol"), ("smooth", "linear")):
+        plain = reference(name)
+        atmosphere = {"cube": cube, "method": method, "max_off_grid": 1}
+        changes = {f"star{n + 1}.atmosphere": atmosphere for n in range(len(plain.stars))}
+        system = plain.replace(changes | {"bands": list("UBVRIJHK")})
+        spent = seconds(ours(system), system)
+        print(
+            f"{cube.name:30} {name:6} {method:7} {1e3 * spent:6.1f} ms {spent / seconds(ours(plain), plain):5.1f}"
+        )
+
+
+def long_series() -> None:
+    print("\n20,000 time stamps over 100 phases (target: at most 10)")
+    stamps = np.sort(np.random.default_rng(0).uniform(0, 30, 20000))
+    for name in TARGETS:
+        system = reference(name)
+        spent = seconds(ours(system, stamps), system, 10)
+        print(f"{name:12} {1e3 * spent:6.1f} ms {spent / seconds(ours(system), system):5.1f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cubes", nargs="+", type=Path, default=[])
+    cubes = parser.parse_args().cubes
+    os.environ["RAYON_NUM_THREADS"] = "1"  # lcurve's threads
+    run = partial(subprocess.run, check=True, capture_output=True)
+    with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
+        beside_peers()
+        for geometry in () if cubes else ("plane-parallel", "spherical"):
+            spectra = Path(folder, geometry)
+            cubes.append(Path(folder, f"idealised {geometry}.zarr"))
+            run([sys.executable, "-m", "atmgrid", "idealised", "--geometry", geometry, "-o", spectra])
+            run([sys.executable, "-m", "atmgrid", "build", spectra, "-o", cubes[-1]])
+        with_cubes(cubes)
+        long_series()
+        command = [
+            sys.executable,
+            "-m",
+            "synth",
+            "curve",
+            REFERENCE / "algol/system.yaml",
+            "-o",
+            f"{folder}/c.csv",
+        ]
+        print(
+            f"\nA whole `synth curve` process: {min(timeit.repeat(partial(run, command), number=1, repeat=3)):.1f} s"
+        )
+
+
+if __name__ == "__main__":
+    main()

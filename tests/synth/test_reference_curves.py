@@ -1,0 +1,73 @@
+"""Curves and derived values against other codes' converged results, at the default accuracy."""
+
+import json
+
+import numpy as np
+import pytest
+
+import atmgrid
+import synth
+from tests.synth.systems import REFERENCE
+
+CASES = sorted(folder.name for folder in REFERENCE.iterdir() if folder.is_dir())
+DERIVED = {
+    "mass_msun": "mass",
+    "r_volume_rsun": "radius",
+    "potential_kopal": "potential",
+    "fill_factor": "fill",
+    "teff_mean_K": "teff",
+    "teff_pole_K": "polar_teff",
+    "logg_pole_cgs": "polar_logg",
+}
+
+
+@pytest.fixture(params=CASES)
+def case(request):
+    folder = REFERENCE / request.param
+    system = synth.load(folder / "system.yaml")
+    if table := system.star1.atmosphere.cube:
+        system = system.replace(
+            {"star1.atmosphere.cube": request.getfixturevalue("check_data") / "elc" / table.name}
+        )
+    return (
+        system,
+        atmgrid.read_table(folder / "expected.csv"),
+        json.loads((folder / "about.json").read_text()),
+    )
+
+
+def test_flux_and_velocities(case):
+    system, expected, about = case
+    curve = synth.light_curve(system, expected.column("phase"))
+    quadrature = synth.light_curve(system, 0.25)["flux"].isel(phase=0)
+    for band in system.bands:
+        relative = (curve["flux"] / quadrature).sel(band=band.name).values
+        assert relative == pytest.approx(
+            expected.column(f"flux_{band.name}"), abs=1e-6 * about["tolerance_ppm"]
+        )
+    for star in (1, 2) if "rv_tolerance_kms" in about else ():
+        wanted = pytest.approx(expected.column(f"rv{star}"), abs=about["rv_tolerance_kms"], nan_ok=True)
+        assert curve["rv"].sel(star=star).values == wanted
+    if "flux_at_quadrature" in about:
+        assert quadrature.item() == pytest.approx(about["flux_at_quadrature"], rel=3e-3)
+    for band, ratio in about.get("flux_over_V_at_quadrature", {}).items():
+        assert float(quadrature.sel(band=band) / quadrature.sel(band="V")) == pytest.approx(ratio, rel=3e-4)
+
+    values = synth.derived(system)
+    for star, known in about.get("derived", {}).items():
+        ours = {name: values[f"{star}.{DERIVED[name]}"] for name in known if name in DERIVED}
+        ours["r_pole_over_a"] = values[f"{star}.polar_radius"] / values["orbit.separation"]
+        assert ours == pytest.approx(known, rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["giant", "algol", "total_eclipse", "overcontact"])
+def test_accuracy_converges(name):
+    system = synth.load(REFERENCE / name / "system.yaml")
+    phases = np.linspace(0.0, 0.5, 26)
+    *curves, best = (
+        synth.light_curve(system.replace({"accuracy": n}), phases)["flux"] for n in (0.5, 1, 2, 5)
+    )
+    coarse, default, fine = (float(abs(curve - best).max() / best.max()) for curve in curves)
+    assert fine < default < coarse
+    assert default < 5e-5
+    assert fine < 1e-5
