@@ -21,8 +21,11 @@ grids:
   # mine:
   #   inputs: [spectra/*.fits]
 
-# Light curves to compute, as NAME: SYSTEM_FILE.
-systems: {}
+# Light curves to compute, as NAME: SYSTEM_FILE. Each becomes results/curves/NAME.csv and NAME.png.
+systems:
+  k_dwarfs: config/systems/k_dwarfs.yaml
+  giant_idealised: config/systems/giant.yaml
+  disc: config/systems/disc.yaml
 
 # The grids that `snakemake paper` uses.
 paper:
