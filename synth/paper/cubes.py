@@ -1,0 +1,85 @@
+"""The two cubes that stand for the paper's tables."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+import xarray as xr
+
+import atmgrid
+
+from ..system import Atmosphere
+
+BANDS = ("U", "B", "V", "I", "J", "K")
+GEOMETRIES = ("spherical", "plane-parallel")
+
+_TEFF_STEP, _LOGG_STEP = 200.0, 0.5  # of the paper's grid
+_FURTHEST = 2.0  # in those steps: a model further off does not stand in for a missing one
+
+
+class Uncovered(atmgrid.AtmgridError):
+    """A cube has nothing near the star that an experiment needs."""
+
+
+@dataclass(frozen=True, eq=False)
+class Cube:
+    """`data` holds the solar-metallicity models of the store at `path`, in the bands that the paper uses."""
+
+    name: str
+    path: Path
+    data: xr.Dataset
+
+    @property
+    def idealised(self) -> bool:
+        return bool(self.data.attrs.get("idealised"))
+
+    @property
+    def origin(self) -> str:
+        return str(self.data.attrs.get("origin") or self.path.name)
+
+    @property
+    def nodes(self) -> np.ndarray:
+        """Teff and log g, in a row for each model."""
+        rows, columns = np.nonzero(self.data.mu_edge.notnull().values[0])
+        return np.column_stack([self.data.teff.values[rows], self.data.logg.values[columns]])
+
+    def nearest(self, teff: float, logg: float) -> tuple[float, float]:
+        steps = np.hypot(*((self.nodes - (teff, logg)) / (_TEFF_STEP, _LOGG_STEP)).T)
+        if steps.min() > _FURTHEST:
+            raise Uncovered(f"The {self.name} cube has no model near {place(teff, logg)}.")
+        found = self.nodes[steps.argmin()]
+        return float(found[0]), float(found[1])
+
+    def atmosphere(
+        self, method: Literal["linear", "smooth"] = "linear", limb: Literal["outer", "photosphere"] = "outer"
+    ) -> Atmosphere:
+        """By default as in the paper. Off-grid light is never refused here, since the page reports it."""
+        return Atmosphere(cube=self.path, method=method, limb=limb, max_off_grid=1.0)
+
+
+def place(teff: float, logg: float) -> str:
+    return f"{teff:g} K, log g {round(logg, 2):g}"
+
+
+def load(path: Path, geometry: str) -> Cube:
+    data, needs = atmgrid.open_cube(path), f"{path} cannot be the paper's {geometry} cube"
+    if (found := data.attrs.get("geometry")) in GEOMETRIES and found != geometry:
+        raise atmgrid.AtmgridError(f"{needs}: its models are {found}. Are the two cubes swapped?")
+    if missing := [band for band in BANDS if band not in data.band.values]:
+        raise atmgrid.AtmgridError(
+            f"{needs}: it lacks {', '.join(missing)}. Build it with the bands {', '.join(BANDS)}."
+        )
+    solar = data.isel(mh=np.flatnonzero(np.abs(data.mh.values) < 1e-6))
+    if not solar.mu_edge.count():
+        raise atmgrid.AtmgridError(f"{needs}: it has no models at [M/H] = 0. Build it with some.")
+    return Cube(geometry, path, solar.sel(band=list(BANDS)))
+
+
+def without(cube: xr.Dataset, teff: float, logg: float) -> xr.Dataset:
+    """A copy with a hole in place of one model."""
+    result = cube.copy(deep=True)
+    for variable in result.data_vars.values():
+        if "teff" in variable.dims:
+            variable.loc[{"teff": teff, "logg": logg}] = np.nan if variable.dtype.kind == "f" else ""
+    return result
