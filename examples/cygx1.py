@@ -6,6 +6,7 @@ The data are not distributed here. They are in the elc/ folder of github.com/ber
     python examples/cygx1.py DATA_FOLDER TABLE -o results/cygx1
 """
 
+import contextlib
 from pathlib import Path
 
 import click
@@ -32,7 +33,9 @@ PROFILES = {
     "orbit.mass_ratio": (0.4, 0.6, 0.8, 1.0),
 }
 STARTS = [
-    {"orbit.mass_ratio": q, "star1.rotation": spin, "star1.fill": 0.9} for q, spin in ((0.4, 0.8), (1.0, 1.7))
+    {},
+    {"orbit.mass_ratio": 0.5, "star1.rotation": 1.0, "star1.fill": 0.8},
+    {"orbit.mass_ratio": 1.0, "star1.rotation": 1.6, "star1.fill": 0.7},
 ]
 
 
@@ -49,12 +52,12 @@ def problem(
 
 
 def best_with(key: str, value: float, system: synth.System, curves: list[synth.Observations]) -> synth.Fit:
-    """The best Keplerian fit with one key held. The valley is long and flat, so both its ends are tried."""
-    free = [other for other in FREE if other != key]
-    starts = (system.replace(start | {key: value}) for start in STARTS)
-    return min(
-        (problem(start, curves, free, True).least_squares() for start in starts), key=lambda fit: fit.chi2
-    )
+    """The best Keplerian fit with one key held. The valley is long and flat, so several starts are tried."""
+    free, fits = [other for other in FREE if other != key], []
+    for start in STARTS:
+        with contextlib.suppress(atmgrid.OffGridError):  # the table does not reach every start's gravity
+            fits.append(problem(system.replace(start | {key: value}), curves, free, True).least_squares())
+    return min(fits, key=lambda fit: fit.chi2)
 
 
 def table(fits: dict[str, synth.Fit]) -> str:

@@ -35,6 +35,8 @@ def read_size(
         inp.converted.append(
             f"From usepot{number}, the Wilson–Devinney potential: star{number}.fill = {fill:.7g}."
         )
+        if orbit.eccentricity:
+            inp.assumed.append(f"usepot{number} holds at periastron.")
         inp.override(fallbacks, f"usepot{number}")
         return {"fill": fill}
     if not ways:
@@ -45,6 +47,8 @@ def read_size(
     for name in names:
         inp.take(name, 0.0)
     inp.converted.append(f"From {by}: star{number}.radius = {radius:.7g} R☉.")
+    if by.startswith("radfill"):
+        inp.assumed.append(f"{by} is the star's radius over its Roche lobe's, both of equal volume.")
     for other in others:
         if abs(other.radius - radius) > 1e-5 * radius:
             inp.assumed.append(

@@ -8,6 +8,7 @@ from scipy.special import chdtr
 
 from atmgrid import AtmgridError
 
+from ..system import System
 from ..system.parts import SCALES
 from .curvature import Curvature
 from .linear import chi2
@@ -103,19 +104,28 @@ def _about_chi2(objective: Objective, best: Trial) -> Iterator[str]:
             yield f"{key} lies {abs(pull):.1f} σ from its prior of {mean:.10g} ± {width:g}."
 
 
+def _scale_key(system: System) -> str:
+    return next(f"orbit.{name}" for name in SCALES if getattr(system.orbit, name) is not None)
+
+
+def held_in_the_masses(objective: Objective) -> list[str]:
+    keys = (_scale_key(objective.first.system), "orbit.mass_ratio", "orbit.inclination")
+    return [key for key in keys if key not in objective.free]
+
+
 def about_the_model(objective: Objective, best: Trial) -> Iterator[str]:
     if best.idealised:
         yield "The intensities come from an idealised atmosphere, not from a published model."
     for number, share in enumerate(best.off_grid, 1):
         if share > 1e-3:
             yield f"{100 * share:.2g}% of star {number}'s light comes from outside its cube."
-    scale = next(f"orbit.{name}" for name in SCALES if getattr(best.system.orbit, name) is not None)
+    scale = _scale_key(best.system)
     if scale in objective.free and all(curve.kind != "rv" for curve in objective.observations):
         yield (
             f"With no velocities, {scale} and the masses rest on the radii that were held, on priors or on "
             "the atmospheres' gravities. Light curves alone do not measure them."
         )
-    if held := [key for key in (scale, "orbit.mass_ratio", "orbit.inclination") if key not in objective.free]:
+    if held := held_in_the_masses(objective):
         yield f"The masses and their errors take as exact what was not free: {listed(held)}."
 
 

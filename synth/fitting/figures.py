@@ -115,7 +115,8 @@ def corner(fit: Fit) -> Figure:
             )
             draws = values + errors * unit
             inside = ((draws >= space.low[shown]) & (draws <= space.high[shown])).all(axis=1)
-            draws = draws[inside] if inside.sum() > 1000 else draws
+            if 1000 < inside.sum() < 0.99 * len(draws):
+                draws, title = draws[inside], title + "\nCut at the bounds, which the quoted errors ignore"
         # Ticks of an epoch or a period would be all digits, so those are drawn about their values.
         origins = np.where(errors < 1e-4 * np.abs(values), values, 0.0)
         labels = [
@@ -133,12 +134,15 @@ def corner(fit: Fit) -> Figure:
             plot_datapoints=bool(fit.samples),
             quiet=True,
             max_n_ticks=4,
-            labelpad=0.08,
         )
         for k, key in enumerate(keys):
             text = " ".join(with_error(fit.values[key], fit.errors[key], fit.intervals.get(key)))
             figure.axes[k * (len(keys) + 1)].set_title(text, fontsize="small")
-        figure.subplots_adjust(left=1.2 / side, bottom=1.2 / side, right=1 - 0.3 / side, top=1 - 1.0 / side)
+        gap = -0.75 * len(keys) / (side - 2.0)  # three quarters of an inch, in panels
+        for panel in figure.axes:
+            panel.xaxis.set_label_coords(0.5, gap)
+            panel.yaxis.set_label_coords(gap, 0.5)
+        figure.subplots_adjust(left=1.3 / side, bottom=1.3 / side, right=1 - 0.3 / side, top=1 - 1.0 / side)
     figure.text(0.98, 0.98, title, ha="right", va="top")
     return figure
 

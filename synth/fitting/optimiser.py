@@ -15,6 +15,7 @@ from .objective import Objective
 POOR = 3.0  # χ² for each degree of freedom
 
 _ROUNDS = 6
+_STRIDES = np.array([0.02, 0.04, 0.07, 0.1, 0.14, 0.2, 0.3])  # of each key's scale
 _FIRST_STEP = 0.1  # of each key's scale
 _INSET = 0.02  # how far inside a bound a descent starts, since the slope vanishes at i = 90° and fill = 1
 
@@ -106,6 +107,14 @@ class _Descent:
             yield self.run(_best(here, *(self.differences.probe(x, 0.0 * x) for x in ahead)), tuple(pressed))
             yield self.run(here)
 
+    def further_afield(self, here: Probe) -> Probe | None:
+        """A descent from the best of some long strides along each key, if one of them crosses a ridge."""
+        if self.budget <= 0:
+            return None
+        strides = np.concatenate([share * np.diag(self.space.scale) for share in (*_STRIDES, *-_STRIDES)])
+        found = _best(here, *(self.differences.probe(here.x, stride) for stride in strides))
+        return None if found is here else self.run(found)
+
     def tolerance(self, here: Probe) -> float:
         """A fall in χ² too small to matter beside the errors, or to be told from the model's roughness."""
         scatter = max(here.trial.cost / max(self.objective.dof, 1), 1e-4)
@@ -162,6 +171,7 @@ def minimise(objective: Objective, budget: int, x: Floats | None = None) -> Mini
         # A misplaced eclipse outweighs all else and makes false minima, which a robust loss escapes.
         robust = descent.run(descent.inset(start), loss="cauchy")
         here = _best(here, descent.run(robust))
+        here = _best(here, descent.further_afield(here))
     for _ in range(_ROUNDS):
         here = descent.unwound(here)
         shape = Curvature(descent.differences, here)

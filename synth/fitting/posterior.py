@@ -94,7 +94,9 @@ def _sampler(score: Callable[[Floats], Floats], walkers: int, count: int) -> emc
         return [(row[0], row[1:]) for row in score(positions)]
 
     moves = [(emcee.moves.DEMove(sigma=0.2), 0.8), (emcee.moves.StretchMove(), 0.2)]
-    return emcee.EnsembleSampler(walkers, count, batch, moves=moves, vectorize=True)
+    sampler = emcee.EnsembleSampler(walkers, count, batch, moves=moves, vectorize=True)
+    sampler.log_prob_fn = batch  # emcee's own wrapper answers Ctrl-C with a traceback
+    return sampler
 
 
 def _first_rows(scorer: Scorer, shape: Curvature, scale: Floats, settings: Settings) -> Floats:
@@ -129,7 +131,7 @@ def _check_is_ours(chain: Chain, objective: Objective, settings: Settings) -> No
     elif not (np.isfinite(space.turn) | (chain.box == [space.low, space.high]).all(axis=0)).all():
         other = "other bounds"
     elif not np.allclose(scorer(last[:4, 1 : 1 + count]), last[:4], rtol=1e-7, atol=1e-6):
-        other = "another system, or other data or priors"
+        other = "other data or priors, another system or another version"
     else:
         return
     raise atmgrid.AtmgridError(

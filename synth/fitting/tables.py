@@ -6,6 +6,7 @@ import math
 import textwrap
 from typing import TYPE_CHECKING, Any
 
+from .diagnosis import held_in_the_masses, listed
 from .optimiser import POOR
 from .space import unit_of
 
@@ -66,6 +67,8 @@ def report(fit: Fit) -> str:
         lines.append(f"  {name:<{width}}{len(curve):>16}  {curve.dropped:>8}  {chi2:>10.6g}  {curve.source}")
     for role, title in _ROLES.items():
         keys = [key for key in fit.values if _role(fit, key) == role]
+        if role == "derived" and (held := held_in_the_masses(problem)):
+            title += f", taking {listed(held)} as exact"
         lines += ["", title] if keys else []
         for key in keys:
             value, error = with_error(fit.values[key], fit.errors[key], fit.intervals.get(key))

@@ -53,10 +53,11 @@ def said(fit, words):
         ("algol", {"orbit.inclination": 77.0, "star2.teff": 5400.0, "star1.radius": 2.5}),
         ("detached", {"orbit.inclination": 87.0, "star2.teff": 4900.0, "star2.radius": 1.7}),
         ("overcontact", {"orbit.inclination": 76.0, "envelope.fillout": 0.0, "orbit.mass_ratio": 0.5}),
+        ("dark_disc", {"orbit.inclination": 82.0}),
         ("eccentric", {"orbit.inclination": 83.0, "orbit.eccentricity": 0.27, "orbit.omega": 46.0}),
     ],
 )
-def test_phoebe_curves_with_a_millimagnitude_of_noise(case, start):
+def test_reference_curves_with_a_millimagnitude_of_noise(case, start):
     system, table = (
         synth.load(CURVES / case / "system.yaml"),
         atmgrid.read_table(CURVES / case / "expected.csv"),
@@ -189,6 +190,20 @@ def test_centre_of_mass_velocities(detached):
     assert (
         solve(detached, curve, {"orbit.k1": 80.0}).chi2 > 1000.0
     )  # the eclipse distorts weighted velocities
+
+
+def test_an_idealised_cube_is_said_everywhere(detached, tmp_path):
+    rows = [(t, g, mu) for t in (5000, 6000, 7000) for g in (3.5, 4.5) for mu in np.linspace(0.05, 1.0, 12)]
+    teff, logg, mu = np.transpose(rows)
+    intensity = atmgrid.load_band("V").planck(teff) * (0.4 + 0.6 * mu)
+    columns = {"mh": 0 * mu, "teff": teff, "logg": logg, "mu": mu, "band": ["V"] * len(mu)}
+    atmgrid.write_csv(tmp_path / "grid.csv", columns | {"intensity": intensity, "idealised": [1] * len(mu)})
+    system = detached.replace({"star2.atmosphere": {"cube": tmp_path / "grid.csv"}, "bands": ["V"]})
+    fit = solve(system, light(system), {"star2.teff": 6900.0})  # long steps leave the cube, and are refused
+    assert_recovers(fit, {"star2.teff": 5500.0})
+    fit.save(tmp_path, plots=False)
+    for name in ("best.yaml", "report.txt", "parameters.csv"):
+        assert "idealised" in (tmp_path / name).read_text(encoding="utf-8")
 
 
 def test_stopping_early_is_said(detached):

@@ -56,7 +56,7 @@ def test_a_chain_depends_on_its_seed_alone(tmp_path):
     assert not np.isin(other.samples["star2.teff"], whole.samples["star2.teff"]).any()
 
 
-def test_an_interrupted_chain_is_kept(tmp_path, monkeypatch):
+def test_an_interrupted_chain_is_kept(tmp_path, monkeypatch, capsys):
     problem, path = make_problem(), tmp_path / "chain.npz"
     calls, attempt = iter(range(10**6)), synth.Problem.attempt
 
@@ -68,6 +68,7 @@ def test_an_interrupted_chain_is_kept(tmp_path, monkeypatch):
     monkeypatch.setattr(synth.Problem, "attempt", interrupting)
     with pytest.raises(KeyboardInterrupt):
         problem.sample(100, walkers=6, checkpoint=path)
+    assert capsys.readouterr() == ("", "")
     with np.load(path) as stored:
         assert len(stored["rows"]) == 1 + 20 // 6
 
