@@ -1,5 +1,7 @@
 """What the two command lines share: short errors, plain warnings and progress bars."""
 
+import io
+import sys
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -14,12 +16,19 @@ class Group(click.Group):
     """A command group that reports a user's mistake in one message, without a traceback."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy code page has no μ or ☉
+            sys.stdout.reconfigure(errors="replace")
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {message}", err=True)
             try:
                 return super().invoke(ctx)
             except AtmgridError as error:
                 raise click.ClickException(str(error)) from error
+            except SystemError as error:  # how Ctrl-C arrives from inside a compiled kernel
+                cause: BaseException = error
+                while cause.__cause__:
+                    cause = cause.__cause__
+                raise cause if isinstance(cause, KeyboardInterrupt) else error from None
             except BrokenPipeError:
                 raise
             except OSError as error:

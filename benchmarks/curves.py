@@ -55,9 +55,10 @@ def beside_peers() -> None:
             if importlib.util.find_spec(peer):
                 curve = set_up(system)
                 flux, spent = curve(system.orbit.mass_ratio), seconds(curve, system, 5)
+                # The difference shows that PHOEBE has the same system. lcurve's physics is not ours.
                 gap = 1e6 * np.abs(flux / flux[25] - expected / expected[25]).max()
-                wanted = target if peer == "phoebe" else ""
-                print(f"{'':23} {peer} {1e3 * spent:7.1f} {spent / own:7.1f} {wanted:7} {gap:9.0f}")
+                check = f"{target:7} {gap:9.0f}" if peer == "phoebe" else ""
+                print(f"{'':23} {peer} {1e3 * spent:7.1f} {spent / own:7.1f} {check}")
 
 
 def with_cubes(cubes: list[Path]) -> None:

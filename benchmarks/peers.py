@@ -23,7 +23,7 @@ def phoebe_curve(system: synth.System) -> Curve:
 
     orbit, values = system.orbit, synth.derived(system)
     bundle = phoebe.default_binary(contact_binary=bool(system.envelope))
-    bundle.add_dataset("lc", compute_times=PHASES * orbit.period, passband="Johnson:V", dataset="lc")
+    bundle.add_dataset("lc", compute_times=PHASES * orbit.period, passband="Johnson:V")
     # PHOEBE is five times slower at exactly 82°.
     settings = {
         "period": orbit.period,
@@ -90,7 +90,7 @@ def lcurve_curve(system: synth.System, latitudes: int = 50) -> Curve:
     physical |= {
         "t0": 0.0 if system.star2 else 0.5,
         "period": 1.0,
-        "velocity_scale": 0.0,
+        "velocity_scale": 1e-3,
         "r1": 1e-5,
         "t1": 100.0,
     }
@@ -144,4 +144,5 @@ def _lagrange(q: float) -> float:
 
 _UNUSED = """cphi3 cphi4 ldc1_1 ldc1_2 ldc1_3 ldc1_4 ldc2_3 ldc2_4 beam_factor1 beam_factor2 pdot deltat gravity_dark1
 slope quad cube third rdisc1 rdisc2 height_disc beta_disc temp_disc texp_disc lin_limb_disc quad_limb_disc temp_edge
-absorb_edge radius_spot length_spot height_spot expon_spot epow_spot angle_spot yaw_spot temp_spot tilt_spot cfrac_spot"""
+absorb_edge radius_spot length_spot height_spot expon_spot epow_spot angle_spot yaw_spot
+temp_spot tilt_spot cfrac_spot"""

@@ -51,7 +51,8 @@ def _strips(body: StarBody, points: int, parts: int) -> tuple[Floats, Floats]:
     """∫ I dY along chords parallel to the spin axis, on each of which rotation gives one velocity."""
     lobes, now = body.placed.lobes, np.zeros(points, np.int64)
     outline = body.placed.outline(now[:1], from_companion=False)
-    X = 1.02 * np.abs(outline.points[..., 0]).max() * np.linspace(-1.0, 1.0, points)
+    widest = max(np.abs(outline.points[..., 0]).max(), body.placed.figure.radius[0])
+    X = 1.02 * widest * np.linspace(-1.0, 1.0, points)
     reach = np.full(points, 1.01 * lobes["reach"][0])
     pieces = edges.cut(edges.gather([outline], 1), now, np.stack([X, -reach, X, reach], axis=1))
     column, low, high = (field[pieces.inside > 0] for field in pieces[:3])

@@ -102,7 +102,9 @@ class System(Part):
     def _settle_defaults(self, teff: float) -> None:
         """Write in the defaults that depend on other keys, so that they hold still while those are fitted."""
         if self.reflection is None:
-            self.__dict__["reflection"] = any(star.albedo is not None for _, star in self._named_stars())
+            self.__dict__["reflection"] = bool(self.star2) and any(
+                star.albedo is not None for star in self.stars
+            )
         for key, star in self._named_stars():
             hot = (star.teff or teff) >= RADIATIVE_ABOVE
             defaults = {}

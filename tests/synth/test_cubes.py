@@ -118,7 +118,7 @@ def test_bands_default_to_the_cubes_and_must_be_in_it(linear_cube, tmp_path):
     with pytest.raises(atmgrid.AtmgridError, match=r"star1\.atmosphere: .*no band 'I'.*B, V, K"):
         synth.light_curve(system.replace({"bands": ["I"]}), 0.0)
     (tmp_path / "V.dat").write_text("5000 0\n5500 1\n6000 0\n")
-    with pytest.raises(atmgrid.AtmgridError, match="V is one curve in .* and another in"):
+    with pytest.raises(atmgrid.AtmgridError, match=r"V is one curve in .* and another in"):
         synth.light_curve(
             system.replace({"bands": [{"file": tmp_path / "V.dat", "response": "energy"}]}), 0.0
         )
