@@ -15,9 +15,11 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import psutil
 from astropy.io import fits
 from threadpoolctl import threadpool_limits
 
@@ -124,19 +126,32 @@ def compare_methods(paths: Sequence[Path], scratch: Path) -> None:
 
 
 def compare_workers(paths: Sequence[Path], scratch: Path) -> None:
-    one, two = np.min([[build_seconds(paths, scratch, n) for n in (1, 2)] for _ in range(3)], axis=0)
+    few = paths[: max(2, len(paths) // 10)]
+    runs = [[[build_seconds(some, scratch, n) for n in (1, 2)] for some in (few, paths)] for _ in range(3)]
+    small, whole = np.min(runs, axis=0)
     again = seconds(lambda: atmgrid.build(paths, scratch / "cube.zarr", workers=2))
-    print(f"\nWhole build of {len(paths)} models, without Python's start-up (least of 3 runs)")
-    print(f"  one worker {one:.2f} s, two {two:.2f} s: {one / two:.2f} times as fast (target: 1.6)")
-    print(f"  again, from the cache: {again:.2f} s")
+    print("\nOne worker against two (least of 3 runs; target: 1.6 times as fast)")
+    for label, unit, (one, two) in (
+        (f"whole build of {len(paths)} models, starting the workers too", "s", whole),
+        ("each added model", "ms", 1e3 * (whole - small) / (len(paths) - len(few))),
+    ):
+        print(f"  {label}: {one:.2f} {unit} and {two:.2f} {unit}, {one / two:.2f} times as fast")
+    print(f"  the same build again, from the cache: {again:.2f} s")
+
+
+def peak_mebibytes(command: Sequence[str]) -> float:
+    """Run a command, and sample the resident memory of all its processes together."""
+    process, peak = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
+    while process.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))
+        time.sleep(0.02)
+    if process.returncode:
+        raise RuntimeError("the build failed")
+    return peak / 2**20
 
 
 def show_scaling(paths: Sequence[Path], scratch: Path) -> None:
-    # A forked child inherits its parent's peak, so a small process in between does the measuring.
-    meter = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, capture_output=True); "
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
     print("\nThe `atmgrid build` command on two workers (target: under 1024 MiB, and linear time)")
     print("  models   seconds   ms for each added model   peak MiB")
     last = None
@@ -144,10 +159,9 @@ def show_scaling(paths: Sequence[Path], scratch: Path) -> None:
         shutil.rmtree(scratch, ignore_errors=True)
         build = ["-m", "atmgrid", "build", *map(str, paths[:count]), "--workers=2", f"-o{scratch}/cube.zarr"]
         start = time.perf_counter()
-        peak = int(subprocess.check_output([sys.executable, "-c", meter, sys.executable, *build]))
+        mebibytes = peak_mebibytes([sys.executable, *build])
         elapsed = time.perf_counter() - start
         slope = f"{1e3 * (elapsed - last[1]) / (count - last[0]):.1f}" if last else "-"
-        mebibytes = peak / 2 ** (20 if sys.platform == "darwin" else 10)
         print(f"  {count:6d}{elapsed:10.2f}{slope:>26}{mebibytes:11.0f}")
         last = count, elapsed
 

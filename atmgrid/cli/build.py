@@ -37,7 +37,7 @@ from .steps import GEOMETRY, PATH, step
 @click.option("--geometry", type=GEOMETRY, help="In place of what the files say or their profiles show.")
 @click.option("--skip-bad", is_flag=True, help="Leave bad models as holes, instead of stopping.")
 @click.option(
-    "--workers", metavar="N", type=click.IntRange(min=1), help="Local threads.  [default: the cores, up to 8]"
+    "--workers", metavar="N", type=click.IntRange(min=1), help="Local processes.  [default: up to 8, by size]"
 )
 @click.option("--scheduler", metavar="ADDRESS", help="A dask.distributed scheduler to send the files to.")
 @click.option(

@@ -56,7 +56,7 @@ def build(
     skip_bad
         Leave bad models as holes, recorded in the cube, instead of raising AtmgridError.
     workers, scheduler
-        The number of local threads, or the address of a dask.distributed scheduler.
+        The number of local processes, or the address of a dask.distributed scheduler.
     cache
         The folder that keeps each file's results. The default is ``.atmgrid-cache`` beside `output`.
     progress

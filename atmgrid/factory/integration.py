@@ -81,5 +81,5 @@ def _product(intensity: np.ndarray, quadrature: _Quadrature) -> tuple[np.ndarray
         block = scratch[: rays * len(weights)].reshape(rays, -1)
         block[...] = intensity[:, part]
         lowest.append(block.min())
-        product[:, used] += np.dot(block, weights)  # `@` would hold the GIL for a result this small
+        product[:, used] += np.dot(block, weights)  # unlike `@`, frees the GIL for a small result
     return product, float(np.min(lowest))

@@ -26,6 +26,8 @@ def hook(name, args):
         seen.append(name)
         if len(seen) >= int(nth) and action == "kill":
             os.killpg(0, signal.SIGKILL)
+        if len(seen) >= int(nth) and action == "die":
+            os.kill(os.getpid(), signal.SIGKILL)
         if len(seen) >= int(nth) and args[2] & (os.O_WRONLY | os.O_RDWR):
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), args[0])
 

@@ -142,7 +142,7 @@ def test_each_file_is_read_once_and_any_number_of_workers_agree(tmp_path, monkey
     monkeypatch.setattr(tasks, "_content", lambda path: reads.append(path) or real(path))
     one = atmgrid.build(paths, workers=1)
     assert sorted(reads) == paths
-    xr.testing.assert_identical(atmgrid.build(paths[::-1], workers=3), one)
+    xr.testing.assert_identical(atmgrid.build(paths[::-1], workers=2), one)
 
 
 def with_value(value):

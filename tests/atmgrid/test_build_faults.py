@@ -65,7 +65,9 @@ def test_killed_while_clearing_the_old_cube_away(earlier, tmp_path):
 
 @pytest.mark.parametrize(("where", "reused"), [("atmgrid-cache", 2), (r"zarr\.new/native", 12)])
 def test_a_full_disk(earlier, tmp_path, where, reused):
-    output = finish(start("atmgrid", *BUILD, folder=tmp_path, sabotage=("fill", "open", where, 1)), 1)
+    output = finish(
+        start("atmgrid", *BUILD, "--workers=2", folder=tmp_path, sabotage=("fill", "open", where, 1)), 1
+    )
     assert "No space left on device" in output
     assert "Traceback" not in output
     assert not (tmp_path / ".cube.zarr.new").exists()
@@ -84,6 +86,15 @@ def test_a_write_that_the_system_cuts_short(earlier, tmp_path):
     assert "Traceback" not in output
     xr.testing.assert_identical(verify("cube.zarr"), earlier)
     assert assert_a_rerun_finishes(tmp_path) == 12
+
+
+def test_a_killed_local_worker(earlier, tmp_path):
+    sabotage = ("die", "os.rename", "atmgrid-cache", 3)
+    output = finish(start("atmgrid", *BUILD, "--workers=2", folder=tmp_path, sabotage=sabotage), 1)
+    assert "A worker was killed" in output
+    assert "Traceback" not in output
+    xr.testing.assert_identical(verify("cube.zarr"), earlier)
+    assert assert_a_rerun_finishes(tmp_path, "--workers=2") >= 4
 
 
 def test_two_builds_of_one_target(earlier, tmp_path):

@@ -14,7 +14,7 @@ properties:
     description: The bands of every grid that lists none.
     $ref: "#/$defs/bands"
   workers:
-    description: Threads for each integration job. Batches also run side by side, one to a core.
+    description: Processes for each integration job. Batches also run side by side, one to a core.
     type: integer
     minimum: 1
     default: 1
