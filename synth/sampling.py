@@ -22,7 +22,7 @@ class Curves(NamedTuple):
 
 
 class _Sampler:
-    """Computes each distinct phase once. The first scene also holds periastron, where coverage is judged."""
+    """Computes each distinct phase once. The first scene also holds both apsides, where coverage is judged."""
 
     def __init__(self, system: System) -> None:
         self._system = system
@@ -41,8 +41,8 @@ class _Sampler:
     def __call__(self, phases: Floats) -> Light:
         distinct, which = np.unique(self.fold(phases), return_inverse=True)
         if self._scene is None and (self._system.orbit.eccentricity or not len(phases)):
-            distinct = np.insert(distinct, 0, orbit.periastron_phase(self._system.orbit))
-            which += 1
+            apsides = orbit.periastron_phase(self._system.orbit) + np.array([0.0, 0.5])
+            distinct, which = np.append(apsides, distinct), which + 2
         batch = max(8, round(_BATCH / self._system.accuracy**2))
         parts = [self._light(distinct[start : start + batch]) for start in range(0, len(distinct), batch)]
         flux, spin = (np.concatenate(field)[which] for field in zip(*parts, strict=True))
@@ -64,7 +64,7 @@ def evaluate(system: System, phases: Floats, exposure: Floats | float = 0.0) -> 
     phases = phases - system.orbit.phase_shift
     width = np.broadcast_to(exposure / system.orbit.period, phases.shape)
     sample = _Sampler(system)
-    limit = DIRECT_UP_TO * system.accuracy
+    limit = DIRECT_UP_TO * system.accuracy * series.turns(system)
 
     def direct(part: Floats, widths: Floats) -> bool:
         few = len(part) <= limit or (len(part) < 3 * limit and len(np.unique(sample.fold(part))) <= limit)

@@ -140,25 +140,31 @@ class Scene:
         atmosphere = third.atmosphere or self.system.star1.atmosphere
         source = self._emitter(atmosphere, "third_light")
         log_teff, logg = np.log([third.teff]), np.array([third.logg])
-        off_grid_share("third_light", atmosphere, source, log_teff, logg, np.ones(1))
+        off_grid_share("third_light", atmosphere, source, log_teff, logg, np.ones((1, 1)))
         area = third.area_ratio * self.layout.figures[0].mesh.total()[0]
         return 0.5 * area * source.moments(log_teff, logg, 0)[0, 0]  # πR² · 2 ∫ I μ dμ
 
     def off_grid(self) -> Floats:
-        """Each star's share of light from outside its cube, at the closest of the phases. Too much is an error."""
+        """Each star's share of light from outside its cube, at the worse of the extreme separations."""
+        extremes = {int(self.motion.distance.argmin()), int(self.motion.distance.argmax())}
         shares = np.zeros(2)
-        phase = int(self.motion.distance.argmin())
-        for index, (star, body) in enumerate(zip(self.system.stars, self.stars, strict=True)):
+        for index, star in enumerate(self.system.stars):
             if star.atmosphere.cube:
-                surface = body.photosphere
-                mesh = quadrant(body.placed.lobes[phase : phase + 1], 96, 6)
-                x, y, z, gravity, area = mesh.x, mesh.y, mesh.z, mesh.gravity, mesh.area
-                if any(other.photosphere.spots for other in self.stars):
-                    x, y, z, *_, area = reflection.elements(mesh, 0)
-                    gravity = reflection.round_the_axis(gravity)
-                points = (field.ravel() for field in (gravity, x, y, z))
-                log_teff, logg = surface.at(np.full(area.size, phase), *points)
-                shares[index] = off_grid_share(
-                    BODIES[index], star.atmosphere, body.emitter, log_teff, logg, area.ravel()
-                )
+                shares[index] = max(self._off_grid(index, phase) for phase in sorted(extremes))
         return shares
+
+    def _off_grid(self, index: int, phase: int) -> float:
+        body = self.stars[index]
+        mesh = quadrant(body.placed.lobes[phase : phase + 1], 96, 6)
+        x, y, z, gravity, area = mesh.x, mesh.y, mesh.z, mesh.gravity, mesh.area
+        if any(other.photosphere.spots for other in self.stars):
+            x, y, z, *_, area = reflection.elements(mesh, 0)
+            gravity = reflection.round_the_axis(gravity)
+        points = (field.ravel() for field in (gravity, x, y, z))
+        log_teff, logg = body.photosphere.at(np.full(area.size, phase), *points)
+        # A heated face can outshine a night side that is wholly off the grid, and all that some phases show.
+        areas = np.stack([area, area * (x < 0.0)] if body.photosphere.heating else [area])
+        atmosphere = self.system.stars[index].atmosphere
+        return off_grid_share(
+            BODIES[index], atmosphere, body.emitter, log_teff, logg, areas.reshape(len(areas), -1)
+        )

@@ -1,5 +1,6 @@
 """Long series and finite exposures, from a spline through phases chosen where the curves bend."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -15,11 +16,18 @@ Sampler = Callable[[Floats], Light]
 _MOST_ROUNDS = 14
 
 
+def turns(system: System) -> int:
+    """At most how many times in an orbit the same face of a star comes round with a pattern on it."""
+    return max([1, *(math.ceil(star.rotation) for star in system.stars if star.spots)])
+
+
 def landmarks(system: System) -> Floats:
     """Phases from 0 to 1 that sample the whole orbit, and each eclipse however brief."""
     path, layout = system.orbit, lay_out(system)
-    even = np.arange(24) / 24.0
-    found = [even, orbit.phase_at(path, 2.0 * np.pi * even)]
+    found = [
+        np.linspace(0.0, 1.0, 24 * turns(system), endpoint=False),
+        orbit.phase_at(path, np.arange(24) * np.pi / 12),
+    ]
     sizes = [float(figure.lobes["nose"][0]) for figure in layout.figures] + [
         layout.disc[1] if layout.disc else 0.0
     ]

@@ -1,10 +1,12 @@
 """Circular spots, which turn with their star."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..compiled import Floats, Ints
 from ..geometry.edges import Curve
-from ..system import Star
+from ..system import Spot, Star
 from .placed import Placed
 
 
@@ -25,15 +27,42 @@ class Spots:
     def __bool__(self) -> bool:
         return bool(self._spots)
 
-    def flux_factor(self, phase: Ints, x: Floats, y: Floats, z: Floats, area: Floats | None = None) -> Floats:
-        """The factor on T⁴ at body-frame points; given their `area`, for elements that a spot partly covers."""
+    def _depths(self, phase: Ints, x: Floats, y: Floats, z: Floats) -> Iterator[tuple[Spot, Floats]]:
+        """Each spot, and the angle by which body-frame points lie inside it."""
         r = np.sqrt(x * x + y * y + z * z)
-        factor = np.ones(np.broadcast_shapes(phase.shape, r.shape))
         for spot, frame in zip(self._spots, self._frames, strict=True):
             cx, cy, cz = np.moveaxis(frame[phase, 0], -1, 0)
-            depth = np.radians(spot.radius) - np.arccos(np.clip((x * cx + y * cy + z * cz) / r, -1.0, 1.0))
-            covered = depth >= 0.0 if area is None else np.clip(0.5 + depth * r / np.sqrt(area), 0.0, 1.0)
-            factor *= 1.0 + covered * (spot.temperature_factor**4 - 1.0)
+            yield (
+                spot,
+                np.radians(spot.radius) - np.arccos(np.clip((x * cx + y * cy + z * cz) / r, -1.0, 1.0)),
+            )
+
+    def membership(self, phase: Ints, x: Floats, y: Floats, z: Floats) -> Ints:
+        """A number that tells which spots hold each point."""
+        label = np.zeros(len(phase), np.int64)
+        for _, depth in self._depths(phase, x, y, z):
+            label = 3 * label + (depth >= 0.0)
+        return label
+
+    def flux_factor(self, phase: Ints, x: Floats, y: Floats, z: Floats) -> Floats:
+        """The factor on T⁴ at body-frame points."""
+        factor = np.ones(len(phase))
+        for spot, depth in self._depths(phase, x, y, z):
+            factor[depth >= 0.0] *= spot.temperature_factor**4
+        return factor
+
+    def mean_flux_factor(self, phase: Ints, elements: Floats) -> Floats:
+        """That factor as [phase, ring, sector] on the irradiation mesh.
+
+        Each spot's edge is blurred over two sectors, so that even a small one is well sampled.
+        """
+        x, y, z = elements[:3]
+        width = 4.0 * np.pi / x.shape[1]
+        factor = np.ones((len(phase), *x.shape))
+        for spot, depth in self._depths(phase[:, None, None], x, y, z):
+            covered = np.clip(0.5 + depth / width, 0.0, 1.0)
+            covered *= _area_ratio(np.radians(spot.radius), width)
+            factor *= np.maximum(1.0 + covered * (spot.temperature_factor**4 - 1.0), 1e-30)
         return factor
 
     def outlines(self, placed: Placed) -> list[Curve]:
@@ -48,3 +77,9 @@ class Spots:
     def position_angles(self, placed: Placed) -> list[Floats]:
         centres = [(frame[:, :1] @ placed.axes)[:, 0] for frame in self._frames]
         return [np.arctan2(centre[:, 1], centre[:, 0]) for centre in centres]
+
+
+def _area_ratio(radius: float, width: float) -> float:
+    """A cap's solid angle over that of the cap with its edge blurred linearly across `width`."""
+    radii = np.clip(radius + width * ((np.arange(200) + 0.5) / 200 - 0.5), 0.0, np.pi)
+    return float((1.0 - np.cos(radius)) / np.mean(1.0 - np.cos(radii)))

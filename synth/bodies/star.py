@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiled import Floats, Ints, kernel
+from ..compiled import Bools, Floats, Ints, kernel
 from ..constants import LIGHT_SPEED_KMS
 from ..geometry import edges, silhouette
 from ..geometry.disc import DiscShape
@@ -18,7 +18,8 @@ from .ellipsoidal import Ellipsoidal
 from .photosphere import Photosphere
 from .placed import STAR_BIT, Placed
 
-DISC_TAG, NECK_MARK = 4, 7919
+DISC_TAG = 4
+NECK_MARK, SPOT_MARK = 7919, 104729  # primes, which keep these parts of a signature apart
 SLIVER = 2e-5  # a star of which less than this share shows counts as hidden
 
 
@@ -91,14 +92,48 @@ class StarBody:
         return edges.merge(pieces, hidden, len(lines))
 
     def _rays(self, phase: Ints, angle: Floats) -> tuple[Floats, Spans, Ints]:
-        limb = silhouette.limb(self.placed.lobes, phase, angle)
+        limb = silhouette.limb(self.placed.lobes, phase, angle, True)
         lines = np.zeros((len(phase), 4))
         lines[:, 2:] = limb[:, :2]
-        spans, signature = self.visible(phase, lines)
+        return limb, *self.visible(phase, lines)
+
+    def _on_neck(self, phase: Ints, limb: Floats) -> Bools:
+        return self.placed.to_body(phase, *limb.T)[0] > self.placed.lobes["neck"][0] - 1e-9
+
+    def _signature(self, phase: Ints, angle: Floats) -> Ints:
+        limb, spans, signature = self._rays(phase, angle)
         if self.placed.contact:  # the outline has a corner where it reaches the neck
-            x = self.placed.to_body(phase, *limb.T)[0]
-            signature += NECK_MARK * (x > self.placed.lobes["neck"][0] - 1e-9)
-        return limb, spans, signature
+            signature += NECK_MARK * self._on_neck(phase, limb)
+        if spots := self.photosphere.spots:  # a span wholly inside a spot has the same ends as one outside
+            points = silhouette.lift(
+                self.placed.lobes, phase, limb, spans.line, 0.5 * (spans.low + spans.high)
+            )
+            when = phase[spans.line]
+            inside = spots.membership(when, *self.placed.to_body(when, *points[:3]))
+            np.add.at(signature, spans.line, SPOT_MARK * inside)
+        return signature
+
+    def _part_at_bulge(
+        self, phase: Ints, angle: Floats, limb: Floats, spans: Spans
+    ) -> tuple[Ints, Floats, Spans]:
+        """Where an envelope's neck shows from behind the star's own bulge, give the bulge rays of its own.
+
+        Returns the old ray that each ray lies along, and the new limbs and spans.
+        """
+        lobes, old = self.placed.lobes, np.arange(len(phase))
+        flared = np.flatnonzero(self._on_neck(phase, limb) & (lobes["az"][phase] < 0.0))
+        bulge = silhouette.limb(lobes, phase[flared], angle[flared], False)
+        reach, twin = np.zeros(len(old)), old.copy()
+        reach[flared] = np.minimum(np.hypot(*bulge.T[:2]) / np.hypot(*limb[flared].T[:2]), 1.0)
+        twin[flared] = len(old) + np.arange(len(flared))
+        line, low, high = spans.split(reach)
+        inner = high <= reach[line]
+        scale = np.where(inner, reach[line], 1.0)
+        return (
+            np.append(old, flared),
+            np.vstack([limb, bulge]),
+            Spans(np.where(inner, twin[line], line), low / scale, high / scale),
+        )
 
     def intensity(self, phase: Ints, points: Floats, *, for_quadrature: bool = False) -> Floats:
         """[point, band] toward the observer, at the rows X, Y, Z, μ, |∇Ω| that `silhouette.lift` gives."""
@@ -149,7 +184,7 @@ class StarBody:
         nose_angle = np.arctan2(lobes["ay"], lobes["ax"])
         seeds = np.array(self.photosphere.spots.position_angles(placed)).reshape(-1, len(lobes)).T
         phase, angle, weight = sweep(
-            lambda phase, angle: self._rays(phase, angle)[2],
+            self._signature,
             phases,
             nose_angle,
             2.0 * np.pi,
@@ -158,6 +193,9 @@ class StarBody:
             rays,
         )
         limb, spans, _ = self._rays(phase, angle)
+        if placed.contact:
+            old, limb, spans = self._part_at_bulge(phase, angle, limb, spans)
+            phase, weight = phase[old], weight[old]
         radius2 = limb[:, 0] ** 2 + limb[:, 1] ** 2
         if placed.pointed and not placed.contact:
             # Gravity and μ are singular at a sharp nose, so the rays are broken at its distance.

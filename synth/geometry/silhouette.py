@@ -95,10 +95,11 @@ def _graze(lobe: Lobe, dx: Floats, dz: Floats, rho: Floats, Z: Floats, miss: Flo
 
 
 @kernel
-def limb(lobes: Lobes, phase: Ints, angle: Floats) -> Floats:
+def limb(lobes: Lobes, phase: Ints, angle: Floats, with_neck: bool) -> Floats:
     """The limb point (X, Y, Z) at each position angle, measured from X toward Y.
 
     Newton's method settles most angles at once; those near a sharp nose or a neck get the bracketed search.
+    Without `with_neck` it is the limb of the star's bulge, even where an envelope's neck shows beyond it.
     """
     out, work = np.empty((len(phase), 3)), np.empty((5, len(phase)))
     dx, dz, rho, Z, miss = work[0], work[1], work[2], work[3], work[4]
@@ -115,7 +116,7 @@ def limb(lobes: Lobes, phase: Ints, angle: Floats) -> Floats:
         for _ in range(6 if lobe.nose > 1.1 * lobe.pole else 3):
             _graze(lobe, dx[part], dz[part], rho[part], Z[part], miss[part])
         for n in range(start, end):
-            edge = _neck_edge(lobe, dx[n], dz[n]) if lobe.neck < np.inf else (0.0, 0.0)
+            edge = _neck_edge(lobe, dx[n], dz[n]) if with_neck and lobe.neck < np.inf else (0.0, 0.0)
             within = _within(lobe, rho[n] * rho[n] + Z[n] * Z[n], rho[n] * dx[n] + Z[n] * lobe.az)
             if not (miss[n] < 2e-5 * lobe.pole and rho[n] > 0.0 and within):
                 rho[n], Z[n] = _bulge(lobe, dx[n], dz[n])
@@ -180,7 +181,7 @@ def lift(lobes: Lobes, phase: Ints, edge: Floats, ray: Ints, fraction: Floats) -
 
 def behind(lobes: Lobes, phase: Ints, X: Floats, Y: Floats) -> tuple[Floats, Floats]:
     """`lift` for scattered sky points, and how far out each lies: beyond 1 it misses the star."""
-    edge = limb(lobes, phase, np.arctan2(Y, X))
+    edge = limb(lobes, phase, np.arctan2(Y, X), True)
     fraction = np.hypot(X, Y) / np.hypot(edge[:, 0], edge[:, 1])
     return lift(lobes, phase, edge, np.arange(len(X)), np.minimum(fraction, 1.0 - 1e-9)), fraction
 
@@ -188,6 +189,6 @@ def behind(lobes: Lobes, phase: Ints, X: Floats, Y: Floats) -> tuple[Floats, Flo
 def outline(lobes: Lobes, phase: Ints, turn: Floats) -> Floats:
     """The closed limb at some phases, at position angles `turn`, from 0 to 2π, past the nose's."""
     angle = np.arctan2(lobes["ay"], lobes["ax"])[phase, None] + turn
-    points = limb(lobes, np.repeat(phase, len(turn)), angle.ravel()).reshape(len(phase), len(turn), 3)
+    points = limb(lobes, np.repeat(phase, len(turn)), angle.ravel(), True).reshape(len(phase), len(turn), 3)
     points[:, -1] = points[:, 0]
     return points[..., :2]

@@ -11,24 +11,25 @@ from .emitters import Emitter
 
 
 def off_grid_share(
-    key: str, atmosphere: Atmosphere, emitter: Emitter, log_teff: Floats, logg: Floats, area: Floats
+    key: str, atmosphere: Atmosphere, emitter: Emitter, log_teff: Floats, logg: Floats, areas: Floats
 ) -> float:
     """The share of a surface's light, in its worst band, that off-grid elements give.
 
-    It is taken over the whole surface, so it does not depend on the phases asked for.
+    Each row of `areas` is one part of the surface to judge, and the worst counts. None depends on the phases
+    asked for.
     """
     if not isinstance(emitter, CubeEmitter):
         return 0.0
     off = ~emitter.covers(log_teff, logg)
     if not off.any():
         return 0.0
-    light = area[:, None] * emitter.moments(log_teff, logg, 0)[:, 0]
-    share = float(np.fmax.reduce(light[off].sum(axis=0) / light.sum(axis=0), initial=0.0))
+    light = emitter.moments(log_teff, logg, 0)[:, 0]
+    share = float(np.fmax.reduce(((areas * off) @ light / (areas @ light)).ravel(), initial=0.0))
     if atmosphere.off_grid != "error" and share <= atmosphere.max_off_grid + 1e-12:
         return share
 
     teff, gravity = np.exp(log_teff[off]), logg[off]
-    typical = teff[light[off, 0].argmax()]
+    typical = teff[(areas[0] * light[:, 0])[off].argmax()]
     strict = atmosphere.off_grid == "error"
     rule = "off_grid is error" if strict else f"max_off_grid allows {100 * atmosphere.max_off_grid:g}%"
     remedy = "set off_grid: extrapolate" if strict else "raise max_off_grid"

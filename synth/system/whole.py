@@ -13,6 +13,8 @@ from .base import Number, Part, SettingError, limits, suggestion
 from .layout import lay_out
 from .parts import RADIATIVE_ABOVE, SCALES, SIZES, Disc, Envelope, Filter, Orbit, Star, ThirdLight, XraySource
 
+FASTEST_SPOTS = 2000  # turns in an orbit, each of which an interpolated series must sample
+
 
 class System(Part):
     """A binary. With no `star2` the companion is a dark point mass.
@@ -43,6 +45,7 @@ class System(Part):
         self._check_bands()
         for key, star in self._named_stars():
             self._check_size(key, star)
+            self._check_spin(key, star)
         if self.envelope:
             self._check_envelope()
         elif self.star2 and self.star2.teff is None:
@@ -84,6 +87,10 @@ class System(Part):
             )
         if not self.envelope and len(given) != 1:
             raise SettingError((key, "needs exactly one of radius and fill."))
+
+    def _check_spin(self, key: str, star: Star) -> None:
+        if star.spots and star.rotation > FASTEST_SPOTS:
+            raise SettingError((f"{key}.rotation", f"must be at most {FASTEST_SPOTS} for a star with spots."))
 
     def _check_envelope(self) -> None:
         if self.star2 is None:
@@ -136,6 +143,8 @@ class System(Part):
         Setting one way to give the scale, or a star's size, drops the others.
         """
         values = dict(self)
+        if "star1.beta" in changes and self.star2 and self.star2.teff is None and self.star2.beta is not None:
+            changes = {"star2.beta": changes["star1.beta"], **changes}  # one law covers the envelope
         for key, value in changes.items():
             *path, name = _steps(key)
             parent: Any = values

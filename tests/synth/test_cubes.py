@@ -142,3 +142,11 @@ def test_threads_share_a_cube_safely(linear_cube):
     with ThreadPoolExecutor(4) as pool:
         together = list(pool.map(lambda system: synth.light_curve(system, PHASES)["flux"].values, systems))
     assert np.array_equal(together, [synth.light_curve(system, PHASES)["flux"].values for system in systems])
+
+
+@pytest.mark.parametrize("eccentricity", [0.0, 0.75])
+def test_heating_does_not_hide_a_star_that_is_off_the_grid(linear_cube, eccentricity):
+    cold = star(2500.0, radius=1.0, atmosphere={"cube": linear_cube})
+    system = binary(cold, xray={"luminosity": 3e36}, separation=30, period=20, eccentricity=eccentricity)
+    with pytest.raises(atmgrid.OffGridError, match="star1: 100%"):
+        synth.light_curve(system, 0.0)

@@ -129,3 +129,50 @@ def test_curves_are_smooth_in_their_parameters(name, key, span, phase, limit):
         ]
     )
     assert np.abs(flux / np.polynomial.Polynomial.fit(steps, flux, 5)(steps) - 1).max() < limit
+
+
+def spot(*values):
+    return dict(zip(("colatitude", "longitude", "radius", "temperature_factor"), values, strict=True))
+
+
+def test_a_spots_edge_beside_an_eclipses():
+    """The value is PHOEBE 2.5.4's, with 50,000 triangles."""
+    keys = {
+        "period": 1.5,
+        "separation": 6.5,
+        "mass_ratio": 0.53,
+        "inclination": 86.8,
+        "bands": reference("spot").bands,
+    }
+    system = binary(star(5500, fill=0.5, spots=[spot(138, 76, 42, 0.64)]), star(4600, fill=0.76), **keys)
+    eclipsed, quadrature = synth.light_curve(system, [-0.011, 0.25])["flux"].values[:, 0]
+    assert eclipsed / quadrature == pytest.approx(0.353397, abs=3e-5)
+
+
+def test_a_small_hot_spot_heats_the_companion_by_its_true_area():
+    system = binary(star(fill=0.6, spots=[spot(70, 40, 3, 4)]), star(3500, fill=0.8), reflection=True)
+    assert_same(
+        synth.light_curve(system, PHASES),
+        synth.light_curve(system.replace({"accuracy": 2}), PHASES),
+        2e-4,
+        rv=0.3,
+    )
+
+
+@pytest.mark.parametrize("fill", [0.74, 0.95, 1.0])
+@pytest.mark.parametrize("eccentricity", [0.1, 0.5])
+@pytest.mark.parametrize("past_periastron", [0.0, 0.25])
+def test_an_eccentric_orbit_is_a_circular_one_at_each_moment(fill, eccentricity, past_periastron):
+    e, eccentric = eccentricity, past_periastron
+    keys = {"mass_ratio": 0.8, "reflection": True}
+    true = 2 * np.arctan(np.sqrt((1 + e) / (1 - e)) * np.tan(eccentric / 2))
+    system = binary(star(8000, fill=fill), star(17000, fill=0.5), eccentricity=e, **keys)
+    distance, values = 1 - e * np.cos(eccentric), synth.derived(system)
+    stars = (
+        star(t, radius=values[f"star{k}.radius"], rotation=distance**1.5) for k, t in ((1, 8000), (2, 17000))
+    )
+    circular = binary(*stars, separation=10 * distance, **keys)
+    ours = synth.light_curve(system, (eccentric - e * np.sin(eccentric)) / (2 * np.pi))["body_flux"].values
+    assert ours == pytest.approx(
+        synth.light_curve(circular, true / (2 * np.pi))["body_flux"].values, rel=5e-5
+    )

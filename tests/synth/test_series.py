@@ -67,3 +67,11 @@ def test_a_long_series_follows_a_drifting_spot():
 
 def test_no_phases_give_an_empty_curve():
     assert synth.light_curve(SYSTEMS["algol"], [])["flux"].shape == (0, 1)
+
+
+def test_a_long_series_follows_a_fast_spotted_star():
+    spot = {"colatitude": 70, "longitude": 0, "radius": 15, "temperature_factor": 0.8}
+    system = binary(star(radius=0.05, rotation=48, spots=[spot]))
+    phases = np.linspace(0, 0.999, 300)
+    flux = synth.light_curve(system, phases, exposure=1e-6)["flux"].values
+    assert flux == pytest.approx(synth.light_curve(system, phases)["flux"].values, rel=5e-5)

@@ -157,3 +157,7 @@ def test_the_example_without_a_cube_loads():
     assert synth.derived(synth.load(Path(__file__).parents[2] / "config/systems/disc.yaml"))[
         "star1.k"
     ] == pytest.approx(215)
+
+
+def test_one_beta_serves_an_envelope():
+    assert reference("overcontact").replace({"star1.beta": 0.1}).star2.beta == 0.1
