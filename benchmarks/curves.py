@@ -38,7 +38,8 @@ def seconds(curve: Curve, system: synth.System, calls: int = 40) -> float:
     def call() -> None:
         curve(system.orbit.mass_ratio * (1 + 1e-6 * next(_CALLS)))
 
-    call()
+    if calls > 2:  # slow peers have been warmed already
+        call()
     return float(np.median(timeit.repeat(call, timer=time.process_time, number=1, repeat=calls)))
 
 
@@ -54,7 +55,10 @@ def beside_peers() -> None:
         for peer, set_up in peers.items():
             if importlib.util.find_spec(peer):
                 curve = set_up(system)
-                flux, spent = curve(system.orbit.mass_ratio), seconds(curve, system, 5)
+                flux, spent = (
+                    curve(system.orbit.mass_ratio),
+                    seconds(curve, system, 2 if peer == "phoebe" else 10),
+                )
                 # The difference shows that PHOEBE has the same system. lcurve's physics is not ours.
                 gap = 1e6 * np.abs(flux / flux[25] - expected / expected[25]).max()
                 check = f"{target:7} {gap:9.0f}" if peer == "phoebe" else ""

@@ -5,7 +5,9 @@ Each function returns another that computes the flux at PHASES for a given mass 
 
 import os
 import tempfile
+import timeit
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -24,12 +26,11 @@ def phoebe_curve(system: synth.System) -> Curve:
     orbit, values = system.orbit, synth.derived(system)
     bundle = phoebe.default_binary(contact_binary=bool(system.envelope))
     bundle.add_dataset("lc", compute_times=PHASES * orbit.period, passband="Johnson:V")
-    # PHOEBE is five times slower at exactly 82°.
     settings = {
         "period": orbit.period,
         "sma": orbit.separation,
         "q": orbit.mass_ratio,
-        "incl": orbit.inclination + 1e-7,
+        "incl": orbit.inclination,
     }
     settings |= {"ecc": orbit.eccentricity, "per0": orbit.omega}
     for name, value in settings.items():
@@ -64,15 +65,23 @@ def phoebe_curve(system: synth.System) -> Curve:
             place = {"colat": spot.colatitude, "long": spot.longitude, "radius": spot.radius}
             bundle.add_spot(component=component, relteff=spot.temperature_factor, **place)
 
+    options = {"progressbar": False, "overwrite": True, "model": "latest", "skip_checks": True}
+
     def curve(mass_ratio: float) -> np.ndarray:
         bundle.set_value("q", component="binary", context="component", value=mass_ratio)
         for star, component in zip(system.stars, ("primary", "secondary"), strict=False):
             if star.fill == 1:  # an exactly lobe-filling black body gives NaN
                 lobe = bundle.get_value("requiv_max", component=component, context="component")
-                bundle.set_value("requiv", component=component, context="component", value=lobe * (1 - 1e-8))
-        bundle.run_compute(progressbar=False, overwrite=True, model="latest", skip_checks=True)
+                bundle.set_value("requiv", component=component, context="component", value=lobe * (1 - 1e-7))
+        bundle.run_compute(**options)
         return bundle.get_value("fluxes", context="model")
 
+    def trial(nudge: float) -> float:
+        bundle.set_value("incl", component="binary", context="component", value=orbit.inclination + nudge)
+        return timeit.timeit(partial(bundle.run_compute, times=[0.1, 0.2, 0.3, 0.4], **options), number=1)
+
+    # At some inclinations rounding sends PHOEBE down a path several times slower. A fair time avoids them.
+    trial(min((0.0, 1e-7, 1e-6, 2.3e-5), key=trial))
     return curve
 
 

@@ -1,5 +1,4 @@
 from .curves import light_curve as light_curve
-from .quantities import derived as derived
 from .elc import import_elc as import_elc
 from .fitting import Fit as Fit
 from .fitting import Observations as Observations
@@ -9,6 +8,7 @@ from .images import image as image
 from .kernels import analytic_kernel as analytic_kernel
 from .kernels import broaden as broaden
 from .kernels import kernel as kernel
+from .quantities import derived as derived
 from .system import Atmosphere as Atmosphere
 from .system import Blackbody as Blackbody
 from .system import Disc as Disc

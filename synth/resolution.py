@@ -32,7 +32,7 @@ _FAN = {  # rays, and nodes along each
     Trait.HEATED: (32, 16),
     Trait.SHADED: (64, 10),
     Trait.TERMINATED: (96, 20),
-    Trait.KINKED: (96, 24),
+    Trait.KINKED: (72, 24),
     Trait.SHARP_LIMB: (56, 40),
 }
 
@@ -54,7 +54,7 @@ class Resolution(NamedTuple):
             (36, 80) if Trait.CUSPED in traits else (24, 48) if Trait.POINTED in traits else (18, 32)
         )
         degree = sharp if Trait.SHARP_LIMB in traits else plain
-        rings = 128 if traits & {Trait.KINKED, Trait.HEATED} else degree + 20
+        rings = 128 if Trait.HEATED in traits else max(degree + 16, 96 if Trait.KINKED in traits else 36)
         return self._scaled(rings), self._scaled(6), self._scaled(degree)
 
     def profile_samples(self, sharp_limb: bool) -> int:

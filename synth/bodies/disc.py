@@ -43,7 +43,7 @@ class DiscBody:
         """Σ I μ dA as [phase, band]."""
         shape, donor, core = self.shape, self._donor, self._core
         X, Y, Z = -donor.companion.T
-        size = shape.outer * np.hypot(1.0, shape.slope) + donor.lobes["reach"]
+        size = shape.outer * np.hypot(1.0, shape.slope) + donor.size
         eclipsed = np.flatnonzero((Z > 0.0) & (np.hypot(X, Y) < size))
         curves = [donor.outline(eclipsed, from_companion=True)]
         rim = self._rim(edges.gather(curves, len(X)), np.arcsin(np.clip(X / shape.outer, -1.0, 1.0)))

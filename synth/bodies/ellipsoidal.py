@@ -37,7 +37,7 @@ class Ellipsoidal:
         self._flux = self._weighted(even @ moments, 0)
         # Velocities need fewer terms than fluxes.
         self._coarse = self._degree if Trait.HEATED in traits else self._degree // 2
-        first = moments[: self._coarse + 1, :, :1]
+        first = np.ascontiguousarray(moments[: self._coarse + 1, :, :1])
         self._x = self._weighted(even[: self._coarse + 1] @ (first * x[:, None]), 0)
         self._y = self._weighted(_harmonics(normal, area * y, self._coarse, self._orders // 2, 1) @ first, 1)
 

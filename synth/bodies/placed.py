@@ -1,5 +1,7 @@
 """A star's shape and attitude on the sky, at each phase."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ..compiled import Floats, Ints, kernel
@@ -34,10 +36,20 @@ class Placed:
         """The rows x, y, z of sky points."""
         return _rotate(self.axes, phase, *map(np.ascontiguousarray, (X, Y, Z)))
 
-    def passes_behind(self, own_size: Floats | float, other_size: Floats | float) -> Ints:
-        """The phases at which a sphere round the companion may cover part of one round this star."""
+    @cached_property
+    def size(self) -> Floats:
+        """A radius on the sky that holds the star at each phase: that of a spheroid through its nose."""
+        lobes = self.lobes
+        if self.contact:
+            return lobes["reach"]
+        return 1.01 * np.sqrt(
+            lobes["nose"] ** 2 - (lobes["nose"] ** 2 - lobes["back"] ** 2) * lobes["az"] ** 2
+        )
+
+    def passes_behind(self, other_size: Floats | float) -> Ints:
+        """The phases at which something of this radius round the companion may cover part of the star."""
         X, Y, Z = self.companion.T
-        return np.flatnonzero((Z > 0.0) & (np.hypot(X, Y) < own_size + other_size))
+        return np.flatnonzero((Z > 0.0) & (np.hypot(X, Y) < self.size + other_size))
 
     def outline(self, phase: Ints, *, from_companion: bool) -> Curve:
         """The limb, about this star's centre or about its companion's."""

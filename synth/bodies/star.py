@@ -59,22 +59,20 @@ class StarBody:
 
     @cached_property
     def _edges(self) -> edges.Edges:
-        placed, reach = self.placed, self.placed.lobes["reach"]
+        placed, count = self.placed, len(self.placed.lobes)
         curves = self._markings + self.photosphere.spots.outlines(placed)
         if other := self._other:
-            curves.append(
-                other.outline(placed.passes_behind(reach, other.lobes["reach"]), from_companion=True)
-            )
+            curves.append(other.outline(placed.passes_behind(other.size), from_companion=True))
         if disc := self._disc:
             if self._at_core:
-                phase, centre = np.arange(len(reach)), np.zeros((len(reach), 1, 2))
+                phase, centre = np.arange(count), np.zeros((count, 1, 2))
                 curves.append(placed.waterline(disc.slope, DISC_TAG + 3))
             else:
-                phase = placed.passes_behind(reach, disc.outer * np.hypot(1.0, disc.slope))
+                phase = placed.passes_behind(disc.outer * np.hypot(1.0, disc.slope))
                 centre = placed.companion[phase, None, :2]
             for kind, points in disc.outlines(placed.resolution.arcs):
                 curves.append(Curve(phase, centre + points, DISC_TAG + kind))
-        return edges.gather(curves, len(reach))
+        return edges.gather(curves, count)
 
     def visible(self, phase: Ints, lines: Floats) -> tuple[Spans, Ints]:
         """The spans that nothing hides, and the signatures, of lines that lie within the limb."""
