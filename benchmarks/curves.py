@@ -43,6 +43,11 @@ def seconds(curve: Curve, system: synth.System, calls: int = 40) -> float:
     return float(np.median(timeit.repeat(call, timer=time.process_time, number=1, repeat=calls)))
 
 
+def in_turns(first: Curve, second: Curve, system: synth.System) -> np.ndarray:
+    """The times of two curves, taken in turns so that a change in the machine's speed falls on both."""
+    return np.median([[seconds(curve, system, 5) for curve in (first, second)] for _ in range(9)], axis=0)
+
+
 def beside_peers() -> None:
     print("case         synth ms   peer      ms   ratio  target   peer − synth, ppm")
     for name, target in TARGETS.items():
@@ -72,10 +77,8 @@ def with_cubes(cubes: list[Path]) -> None:
         atmosphere = {"cube": cube, "method": method, "max_off_grid": 1}
         changes = {f"star{n + 1}.atmosphere": atmosphere for n in range(len(plain.stars))}
         system = plain.replace(changes | {"bands": list("UBVRIJHK")})
-        spent = seconds(ours(system), system)
-        print(
-            f"{cube.name:30} {name:6} {method:7} {1e3 * spent:6.1f} ms {spent / seconds(ours(plain), plain):5.1f}"
-        )
+        spent, base = in_turns(ours(system), ours(plain), system)
+        print(f"{cube.name:30} {name:6} {method:7} {1e3 * spent:6.1f} ms {spent / base:5.1f}")
 
 
 def long_series() -> None:

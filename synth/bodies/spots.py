@@ -54,16 +54,19 @@ class Spots:
     def mean_flux_factor(self, phase: Ints, elements: Floats) -> Floats:
         """That factor as [phase, ring, sector] on the irradiation mesh.
 
-        Each spot's edge is blurred over two sectors, so that even a small one is well sampled.
+        A sector is much wider than a ring, so it is sampled at four azimuths. Each spot's edge is blurred over
+        two such steps, so that even a small one is well sampled.
         """
-        x, y, z = elements[:3]
-        width = 4.0 * np.pi / x.shape[1]
-        factor = np.ones((len(phase), *x.shape))
-        for spot, depth in self._depths(phase[:, None, None], x, y, z):
-            covered = np.clip(0.5 + depth / width, 0.0, 1.0)
-            covered *= _area_ratio(np.radians(spot.radius), width)
+        step = 0.5 * np.pi / elements.shape[2]
+        turned = (elements[1] + 1j * elements[2])[..., None] * np.exp(1j * step * (np.arange(4) - 1.5))
+        factor = np.ones((len(phase), *turned.shape))
+        points = elements[0][..., None], turned.real, turned.imag
+        for spot, depth in self._depths(phase[:, None, None, None], *points):
+            covered = np.clip(0.5 + depth / (2.0 * step), 0.0, 1.0) * _area_ratio(
+                np.radians(spot.radius), 2.0 * step
+            )
             factor *= np.maximum(1.0 + covered * (spot.temperature_factor**4 - 1.0), 1e-30)
-        return factor
+        return factor.mean(axis=-1)
 
     def outlines(self, placed: Placed) -> list[Curve]:
         angle = placed.circuit()
