@@ -7,9 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
+import atmgrid
 import synth
 from atmgrid.cli import main as atmgrid_command
 from synth.cli import main as synth_command
@@ -58,6 +60,15 @@ def test_commands_on_the_default_results_run(project):
         re.findall(r"^ *((?:synth|atmgrid) \w+ (?:config/systems|results/cubes)/[^#\n]*)", text, re.MULTILINE)
     )
     assert len(lines) > 4
+    curve = synth.light_curve(
+        synth.load("config/systems/k_dwarfs.yaml").replace({"bands": "V"}), np.arange(40) / 40
+    )
+    flux = curve["flux"].values[:, 0] / curve["flux"].values.max() + np.random.default_rng(0).normal(
+        0, 1e-3, 40
+    )
+    atmgrid.write_csv(
+        "my_photometry.csv", {"phase": curve["phase"], "flux": flux, "error": np.full(40, 1e-3)}
+    )
     for line in lines:
         program, *words = shlex.split(line)
         result = CliRunner().invoke(synth_command if program == "synth" else atmgrid_command, words)
