@@ -57,7 +57,9 @@ def _strips(body: StarBody, points: int, parts: int) -> tuple[Floats, Floats]:
     pieces = edges.cut(edges.gather([outline], 1), now, np.stack([X, -reach, X, reach], axis=1))
     column, low, high = (field[pieces.inside > 0] for field in pieces[:3])
     bottom, top = (reach[0] * (2.0 * t - 1.0) for t in (low, high))
-    spans, _ = body.visible(np.zeros_like(column), np.stack([X[column], bottom, X[column], top], axis=1))
+    spans, _ = body.cover.visible(
+        np.zeros_like(column), np.stack([X[column], bottom, X[column], top], axis=1)
+    )
 
     # Y = −cos(angle) along a chord, which makes the limbs smooth.
     first, last = (np.arccos(1.0 - 2.0 * t) for t in (spans.low, spans.high))

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import orbit
+from .bodies.cover import Cover
 from .bodies.darkening import darken
 from .bodies.disc import DiscBody
 from .bodies.heating import Irradiation
@@ -91,18 +92,16 @@ class Scene:
     def _star(self, index: int, surfaces: list[Photosphere]) -> StarBody:
         key, star, surface = BODIES[index], self.system.stars[index], surfaces[index]
         shear = star.rotation * orbit.frequency(self.system.orbit) * self.length / KM * self._sin_i
-        markings = []
+        markings = surface.spots.outlines(surface.placed)
         if (heating := surface.heating) and heating.sharp:
-            markings = shadow_edges(surface.placed, heating.disc.slope if heating.disc else 0.0)
+            markings += shadow_edges(surface.placed, heating.disc.slope if heating.disc else 0.0)
+        other = surfaces[1 - index].placed if len(surfaces) > 1 else None
         return StarBody(
             surface,
+            Cover(surface.placed, other, self.disc_shape, at_core=index == 1, markings=markings),
             self._emitter(star.atmosphere, key),
             Doppler(self.motion.velocity[:, index], shear, self._beaming(star, key)),
-            surfaces[1 - index].placed if len(surfaces) > 1 else None,
-            self.disc_shape,
-            index == 1,
-            markings,
-            steady=not (self.system.orbit.eccentricity or any(other.spots for other in surfaces)),
+            steady=not (self.system.orbit.eccentricity or any(each.spots for each in surfaces)),
         )
 
     def _beaming(self, star: Star, key: str) -> Callable[[Floats], Floats] | None:

@@ -8,13 +8,12 @@ from ..compiled import Bools, Floats, Ints
 from ..geometry import edges, silhouette
 from ..geometry.disc import DiscShape
 from ..geometry.edges import Curve, Spans
-from ..geometry.quadrature import gauss, sweep
+from ..geometry.quadrature import gauss, sweep, total
 from ..radiation.blackbody import planck
 from ..radiation.cube import CubeEmitter
 from ..radiation.emitters import Bands, Emitter
 from ..system import Disc
-from .placed import CORE_BIT, STAR_BIT, Placed
-from .star import DISC_TAG, total
+from .placed import CORE_BIT, DISC_TAG, STAR_BIT, Placed
 
 _Locate = Callable[[Floats, Floats], tuple[Floats, Floats, Floats]]
 

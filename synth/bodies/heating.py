@@ -76,7 +76,7 @@ class Irradiation:
         weights = (wanted @ np.linalg.inv(known))[..., None] * (self._distances / distance[:, None])[
             ..., None
         ] ** powers
-        return sum(weights[:, n, :, None, None] * table for n, table in enumerate(self._tables))
+        return np.asarray(sum(weights[:, n, :, None, None] * table for n, table in enumerate(self._tables)))
 
     def _solve(self, distances: Floats, spots: Sequence[Spots], cases: Ints) -> list[Floats]:
         """[star, case, field, ring, sector] at each separation, with the spots as at the phases cases[n]."""

@@ -11,6 +11,7 @@ from ..geometry.figure import Figure
 from ..resolution import Resolution, Trait
 
 STAR_BIT, CORE_BIT = 1, 2  # inside the outline of the other star, and of the star that a disc surrounds
+DISC_TAG = 4  # the first tag of a disc's edges; a star's outline is tagged with its bit
 
 
 class Placed:

@@ -91,3 +91,16 @@ def sweep(
     crowd = high - low < width
     arc, offset, weight = gauss(low, high, np.where(crowd, 1.7, 1.0) * lines / np.sqrt(width), crowd=crowd)
     return phase[arc], start[phase[arc]] + offset, weight
+
+
+@kernel
+def total(phases: int, phase: Ints, area: Floats, intensity: Floats, X: Floats) -> tuple[Floats, Floats]:
+    """For each phase, the flux in each band; and the first band's moment in X, and the area."""
+    flux, sums = np.zeros((phases, intensity.shape[1])), np.zeros((2, phases))
+    for n in range(len(phase)):
+        k = phase[n]
+        for band in range(intensity.shape[1]):
+            flux[k, band] += area[n] * intensity[n, band]
+        sums[0, k] += area[n] * intensity[n, 0] * X[n]
+        sums[1, k] += area[n]
+    return flux, sums
