@@ -8,7 +8,7 @@ from .errors import AtmgridError
 from .model import BandTable
 
 _REMEDY = (
-    "Say what its columns are with one --table-band for each "
+    "Make a cube of it with atmgrid build, giving one --table-band for each of its columns "
     "(table_bands: in a config; bands= in atmgrid.open_cube)."
 )
 

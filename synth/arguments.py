@@ -28,6 +28,13 @@ def numbers(name: str, values: Any) -> Floats:
     return np.asarray(array)
 
 
+def require_system(system: Any) -> None:
+    if not isinstance(system, System):
+        raise AtmgridError(
+            f"system must be a synth.System, not a {type(system).__name__}; synth.load reads a file."
+        )
+
+
 def whole(name: str, value: Any, low: int, high: int) -> int:
     if not isinstance(value, int | np.integer) or not low <= value <= high:
         raise AtmgridError(f"{name} must be a whole number from {low} to {high}, not {value!r}.")
@@ -36,6 +43,7 @@ def whole(name: str, value: Any, low: int, high: int) -> int:
 
 def snapshot(system: System, phase: float, band: str | None) -> Scene:
     """The scene at one observed phase, in one band: by default the system's first."""
+    require_system(system)
     phases = numbers("phase", phase)
     if len(phases) != 1:
         raise AtmgridError(f"phase must be one number, not {len(phases)}.")

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from atmgrid import AtmgridError
 
-from .arguments import labels, numbers
+from .arguments import labels, numbers, require_system
 from .constants import PARSEC
 from .radiation.emitters import bands_of
 from .sampling import evaluate
@@ -33,6 +33,9 @@ def light_curve(
     `off_grid_share`. With `times` the first dimension is `time`. Fluxes are averaged over `exposure`, in days,
     centred on each point. A `distance` in parsecs adds the magnitudes `mag_vega` and `mag_ab`.
     """
+    require_system(system)
+    if isinstance(phases, int) and phases > 1:
+        raise AtmgridError(f"phases takes the phases themselves, such as numpy.arange({phases}) / {phases}.")
     if (phases is None) == (times is None):
         raise AtmgridError("Give either phases or times.")
     axis = "phase" if times is None else "time"

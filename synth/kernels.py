@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from atmgrid import AtmgridError
 
-from .arguments import labels, numbers, snapshot, whole
+from .arguments import labels, numbers, require_system, snapshot, whole
 from .bodies.star import StarBody
 from .compiled import Floats
 from .constants import LIGHT_SPEED_KMS
@@ -25,6 +25,7 @@ def kernel(
     The grid spans the star's own rotation. The attribute `vsini` is that of the sphere of equal volume, and the
     coordinate `analytic` is the kernel of that sphere with a linear law of coefficient 0.6.
     """
+    require_system(system)
     index = whole("star", star, 1, 2) - 1
     if index >= len(system.stars):
         raise AtmgridError("star 2 is a dark point mass in this system, so it has no kernel; use star 1.")

@@ -9,7 +9,7 @@ import atmgrid
 PATH_KEYS = ("cube", "file")
 
 
-def named_paths(system_file: str) -> list[Path]:
+def named_paths(system_file: str | Path) -> list[Path]:
     """The cubes and filter files that a system file names."""
 
     def walk(value: Any) -> Iterator[str]:

@@ -27,6 +27,9 @@ def save(figure: Figure, path: Path, *, also: str = "") -> None:
 
 def curves(result: xr.Dataset) -> Figure:
     axis = str(result["flux"].dims[0])
+    phase = result["phase"].values
+    if axis == "phase" and len(phase) and 0.0 <= phase.min() < 0.1 and 0.9 < phase.max() < 1.0:
+        result = result.assign_coords(phase=(phase + 0.25) % 1.0 - 0.25)  # keeps both eclipses whole
     result = result.sortby(axis)
     figure = Figure(figsize=(7.5, 6), layout="constrained")
     light, speed = figure.subplots(2, sharex=True, height_ratios=(3, 2))

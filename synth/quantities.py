@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from . import orbit
+from .arguments import require_system
 from .bodies.darkening import darken, mean_over_pole
 from .constants import KM, L_SUN, R_SUN, STEFAN_BOLTZMANN
 from .system import System
@@ -31,6 +32,7 @@ MEANINGS = {
 
 def derived(system: System) -> dict[str, float]:
     """Derived quantities by name, such as ``"star1.mass"``: at periastron, before spots and irradiation."""
+    require_system(system)
     path, layout = system.orbit, lay_out(system)
     q, sin_i = path.mass_ratio, math.sin(math.radians(path.inclination))
     masses, length = orbit.masses(path), layout.separation * R_SUN

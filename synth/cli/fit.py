@@ -82,6 +82,7 @@ def _observations(
 
 @click.command()
 @system_file
+@click.argument("more", nargs=-1, metavar="")
 @click.option("--data", multiple=True, metavar="BAND=FILE", help="A light curve. May be repeated.")
 @click.option("--rv", multiple=True, metavar="STAR=FILE", help="Velocities of star 1 or 2. May be repeated.")
 @click.option("--free", multiple=True, required=True, metavar="KEY,...", help="The keys to fit.")
@@ -118,6 +119,7 @@ def _observations(
 )
 def fit(
     system_file: Path,
+    more: tuple[str, ...],
     data: tuple[str, ...],
     rv: tuple[str, ...],
     free: tuple[str, ...],
@@ -133,6 +135,13 @@ def fit(
     **sampling: int | None,
 ) -> None:
     """Fit light and velocity curves, starting from a system file."""
+    for word in more:  # further curves after one --data or --rv
+        if "=" not in word:
+            raise atmgrid.AtmgridError(
+                f"Unexpected {word!r}. Give curves as BAND=FILE, and free keys with commas."
+            )
+        is_velocity = rv and word.partition("=")[0] in ("1", "2")
+        data, rv = (data, (*rv, word)) if is_velocity else ((*data, word), rv)
     chosen: dict[str, Any] = {name: value for name, value in sampling.items() if value is not None}
     if chosen and not steps:
         raise atmgrid.AtmgridError(f"--{next(iter(chosen))} is for posterior sampling, which needs --steps.")

@@ -26,9 +26,24 @@ accuracy = click.option(
 )
 
 
-def _load(path: Path, accuracy: float | None, *outputs: Path | None) -> "synth.System":
-    if any(target and target.resolve() == path.resolve() for target in outputs):
-        raise atmgrid.AtmgridError(f"{path} is the system file; write the result to another name.")
+def _load(
+    path: Path, accuracy: float | None, outputs: list[Path | None], *read: Path | None
+) -> "synth.System":
+    """The system, once it is sure that no output would replace an input or the other output."""
+    from ..paths import named_paths
+
+    targets = [target.resolve() for target in outputs if target]
+    if len(set(targets)) < len(targets):
+        raise atmgrid.AtmgridError(f"{outputs[0]} is named for both the table and the plot; rename one.")
+
+    def protect(source: Path) -> None:
+        if any(target.is_relative_to(source.resolve()) for target in targets):
+            raise atmgrid.AtmgridError(f"{source} is one of the inputs; write the result elsewhere.")
+
+    for source in filter(None, (path, *read)):
+        protect(source)
+    for source in named_paths(path):
+        protect(source)
     system = synth.load(path)
     return system if accuracy is None else system.replace({"accuracy": accuracy})
 
@@ -59,7 +74,8 @@ def _phases(text: str) -> "Floats":
     return np.arange(count) / count
 
 
-def _note_origin(result: "xr.Dataset | xr.DataArray") -> None:
+def _report(result: "xr.Dataset | xr.DataArray", *written: Path | None) -> None:
+    click.echo(f"Wrote {' and '.join(str(path) for path in written if path)}.", err=True)
     if result.attrs["idealised"]:
         click.echo(
             "Note: these intensities come from an idealised atmosphere, not from a published model.", err=True
@@ -92,7 +108,7 @@ def curve(
     """Write light and velocity curves as CSV."""
     if times and phases:
         raise atmgrid.AtmgridError("Give --phases or --times, not both.")
-    system = _load(system_file, accuracy, output, plot)
+    system = _load(system_file, accuracy, [output, plot], times, Path(phases) if phases else None)
     stamps: dict[str, Any] = (
         {"times": _column(times, "time")} if times else {"phases": _phases(phases or "100")}
     )
@@ -112,7 +128,7 @@ def curve(
 
         plots.save(plots.curves(result), plot)
     atmgrid.write_csv(output, columns)
-    _note_origin(result)
+    _report(result, output, plot)
     for number, share in enumerate(result["off_grid_share"].values, 1):
         if share:
             click.echo(
@@ -140,14 +156,14 @@ def kernel(
     plot: Path | None,
 ) -> None:
     """Write a star's rotational broadening kernel as CSV."""
-    result = synth.kernel(_load(system_file, accuracy, output, plot), phase, band, star=star)
+    result = synth.kernel(_load(system_file, accuracy, [output, plot]), phase, band, star=star)
     columns = {"velocity": result["velocity"].values, "kernel": result.values}
     if plot:
         from .. import plots
 
         plots.save(plots.kernel(result), plot)
     atmgrid.write_csv(output, columns | ({"analytic": result["analytic"].values} if analytic else {}))
-    _note_origin(result)
+    _report(result, output, plot)
 
 
 @click.command()
@@ -161,12 +177,12 @@ def image(system_file: Path, phase: float, band: str | None, pixels: int, output
     from .. import plots
     from ..fits_image import SUFFIXES, write_fits
 
-    result = synth.image(_load(system_file, None, output), phase, band, pixels=pixels)
+    result = synth.image(_load(system_file, None, [output]), phase, band, pixels=pixels)
     if output.suffix.lower() in SUFFIXES:
         write_fits(result, output)
     else:
         plots.save(plots.image(result), output, also=".fits")
-    _note_origin(result)
+    _report(result, output)
 
 
 @click.command()

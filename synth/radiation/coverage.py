@@ -38,5 +38,6 @@ def off_grid_share(
         f"Those parts have Teff {teff.min():.0f} to {teff.max():.0f} K and log g {gravity.min():.2f} to "
         f"{gravity.max():.2f} at [M/H] = {atmosphere.mh:g}; "
         f"{emitter.interpolate.describe_coverage(round(typical), atmosphere.mh)}. "
-        f"Use a cube that covers them or a blackbody, or {remedy} in its atmosphere."
+        "If those values are a surprise, check the units of period (days) and radius (R☉). Otherwise use a cube "
+        f"that covers them or a blackbody, or {remedy} in its atmosphere."
     )

@@ -1,6 +1,7 @@
 """The system file."""
 
 import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import yaml
 
 import atmgrid
 
+from ..orbit import masses
 from ..paths import PATH_KEYS, locate
 from .base import SettingError, all_keys
 from .whole import System
@@ -20,9 +22,16 @@ def load(path: PathLike) -> System:
     """Read a system file. Paths in it are relative to the file."""
     values = atmgrid.read_yaml(path, keys=all_keys(System))
     try:
-        return System(**_with_paths(values, lambda name: locate(Path(path), name)))
+        system = System(**_with_paths(values, lambda name: locate(Path(path), name)))
     except SettingError as error:
         raise atmgrid.AtmgridError(f"{path}: {error}") from None
+    if not 0.01 < (mass := sum(masses(system.orbit))) < 1000.0:
+        message = (
+            f"{path}: the masses add up to {mass:.3g} M☉. If that is not meant, check that period is in days, "
+            "separation in solar radii and k1 in km/s."
+        )
+        warnings.warn(message, atmgrid.AtmgridWarning, stacklevel=2)
+    return system
 
 
 def save(system: System, path: PathLike, *, comment: str = "") -> None:

@@ -181,5 +181,11 @@ def _child(parent: Any, step: str, key: str) -> Any:
         raise SettingError((key, "is not a key of this system."))
     children = dict(parent)
     if step not in children:
-        raise SettingError((key, f"is not a key. {suggestion(step, list(children))}"))
+        deeper = [
+            f"{name}.{step}"
+            for name, part in children.items()
+            if isinstance(part, Part) and step in dict(part)
+        ]
+        advice = f"Did you mean {' or '.join(deeper)}?" if deeper else suggestion(step, list(children))
+        raise SettingError((key, f"is not a key. {advice}"))
     return children[step]

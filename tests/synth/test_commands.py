@@ -84,7 +84,10 @@ def test_a_bands_name_stays_text(run):
         (["curve", ALGOL, "--phases", "gap.csv"], "gap.csv: line 3 has no phase"),
         (["curve", ALGOL, "--exposure", "1800"], "exposure is in days"),
         (["curve", ALGOL, "--plot", "c.doc"], "c.doc: the name must end in"),
-        (["curve", "kept"], "is the system file"),
+        (["curve", "kept"], "kept is one of the inputs"),
+        (["curve", ALGOL, "--phases", "kept"], "kept is one of the inputs"),
+        (["curve", ALGOL, "--plot", "./kept"], "both the table and the plot"),
+        (["image", "uses.yaml", "--phase", 0], "kept is one of the inputs"),
         (["kernel", REFERENCE / "giant/system.yaml", "--phase", 0, "--star", 2], "dark point mass"),
         (["kernel", REFERENCE / "total_eclipse/system.yaml", "--phase", 0.5, "--star", 2], "hidden"),
         (["kernel", ALGOL, "--phase", 0, "--band", "Z"], "Unknown band 'Z'"),
@@ -93,6 +96,7 @@ def test_a_bands_name_stays_text(run):
 )
 def test_a_mistake_is_one_message_and_loses_nothing(run, tmp_path, words, message):
     (tmp_path / "gap.csv").write_text("phase,flux\n0.1,1\n,2\n")
+    (tmp_path / "uses.yaml").write_text("star1: {atmosphere: {cube: kept}}")
     (tmp_path / "kept").write_text("earlier")
     result = run(*words, "-o", "kept")
     assert result.exit_code == 1
@@ -106,3 +110,21 @@ def test_help_imports_nothing_heavy():
         subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.strip()
         == "set()"
     )
+
+
+def test_a_period_in_seconds_is_pointed_out(run):
+    synth.save(binary(star(radius=1.0), period=250560), "s.yaml")
+    assert "check that period is in days" in run("info", "s.yaml").stderr
+
+
+def test_several_curves_may_follow_one_flag(run):
+    system = binary(star(fill=0.9), bands=["V", "K"])
+    synth.save(system, "s.yaml")
+    curve, errors = synth.light_curve(system, np.arange(12) / 12), np.full(12, 1e-3)
+    for band in "VK":
+        flux = curve["flux"].sel(band=band)
+        atmgrid.write_csv(
+            f"{band}.csv", {"phase": curve["phase"], "flux": flux / flux.max(), "error": errors}
+        )
+    result = run("fit", "s.yaml", "--data", "V=V.csv", "K=K.csv", "--free", "orbit.inclination", "-o", "fit")
+    assert "21 degrees of freedom" in result.output

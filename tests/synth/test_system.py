@@ -161,3 +161,12 @@ def test_the_example_without_a_cube_loads():
 
 def test_one_beta_serves_an_envelope():
     assert reference("overcontact").replace({"star1.beta": 0.1}).star2.beta == 0.1
+
+
+def test_mistakes_in_python_name_the_remedy():
+    with pytest.raises(AtmgridError, match=r"synth\.load"):
+        synth.light_curve("algol.yaml", [0.0])
+    with pytest.raises(AtmgridError, match=r"arange\(100\) / 100"):
+        synth.light_curve(ALGOL, 100)
+    with pytest.raises(AtmgridError, match=r"Did you mean orbit\.inclination"):
+        ALGOL.get("inclination")

@@ -11,6 +11,12 @@ def needed_by_system(wildcards):
         paths = named_paths(SYSTEMS[wildcards.system])
     except atmgrid.AtmgridError as error:
         raise WorkflowError(str(error)) from None
+    for path in paths:
+        if path not in GRID_AT and not path.exists():
+            raise WorkflowError(
+                f"{SYSTEMS[wildcards.system]} names {path}, which does not exist and which no grid of the "
+                "config builds. Mend that path, or add the grid."
+            )
     return [finished_cube(GRID_AT[path]) if path in GRID_AT else str(path) for path in paths]
 
 
