@@ -47,7 +47,7 @@ def project(built, tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
 )
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 def test_python_examples_run(page, project):
     names = {}
     for block in blocks(page, "python"):

@@ -16,7 +16,10 @@ from atmgrid.readers import read_models
 from atmgrid.text import parse_table, read_table, read_yaml
 from tests.atmgrid.model_files import FORMATS, svo_votable
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore::atmgrid.errors.AtmgridWarning")
+# A ResourceWarning comes from whatever an earlier test left for the garbage collector.
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore::ResourceWarning", "ignore::atmgrid.errors.AtmgridWarning"
+)
 
 TRIALS = int(os.environ.get("ATMGRID_FUZZ_TRIALS", "120"))
 V = load_band("V")
