@@ -24,14 +24,20 @@ def save(cube: xr.Dataset, folder: Path) -> None:
         for name, variable in cube.data_vars.items()
         if variable.ndim > 4  # the profiles; all else is small
     }
+    # zarr writes concurrently, and its other writes go on after one has failed, racing the clean-up. So the
+    # store is encoded in memory, and its files written here in turn.
+    files: dict[str, Any] = {}
     cube.drop_encoding().to_zarr(
-        zarr.storage.LocalStore(folder),
+        zarr.storage.MemoryStore(files),
         mode="w",
         zarr_format=2,
         consolidated=True,
         encoding=encoding,
         write_empty_chunks=True,
     )
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content.to_bytes())
     checksums.record(folder)
 
 
