@@ -24,6 +24,7 @@ from .system import Envelope as Envelope
 from .system import Filter as Filter
 from .system import Law as Law
 from .system import Orbit as Orbit
+from .system import Spin as Spin
 from .system import Spot as Spot
 from .system import Star as Star
 from .system import System as System

@@ -90,7 +90,7 @@ class Geometry(NamedTuple):
             return self.terms(thirds.ravel()).reshape(3, len(phase), -1).mean(axis=0)
         turn, distance = 2.0 * np.pi * (phase - self.shift), np.ones(len(phase))
         if self.eccentricity:
-            turn, distance, _ = orbit.motion(unit_orbit(self.ecosw, self.esinw), phase - self.shift)
+            turn, distance, *_ = orbit.motion(unit_orbit(self.ecosw, self.esinw), phase - self.shift)
         towards = math.sqrt(1.0 - self.cosi**2) * np.cos(
             turn
         )  # cosine of the angle from star 2 to the observer

@@ -9,6 +9,7 @@ from ..numerics.compiled import Floats
 from ..numerics.resolution import Resolution
 from ..system import System
 from ..visibility.contacts import contact_phases, rotations
+from .centres import centre_velocities
 from .provenance import Provenance, survey
 from .scene import Light, Scene, on_a_circle
 
@@ -28,8 +29,12 @@ class _Sampler:
     def __init__(self, system: System) -> None:
         self._system = system
         # Spots on a star that does not turn a whole number of times face another way after each orbit.
-        self.repeats = not any(star.spots and star.rotation % 1.0 for star in system.stars)
-        self._mirrored = on_a_circle(system) and not any(star.spots or star.beaming for star in system.stars)
+        self.repeats = orbit.repeats(system.orbit) and not any(
+            star.spots and star.rotation % 1.0 for star in system.stars
+        )
+        self._mirrored = on_a_circle(system) and not (
+            system.orbit.light_travel_time or any(star.spots or star.beaming for star in system.stars)
+        )
         self._scene: Scene | None = None
         self.provenance: Provenance  # known after the first call
 
@@ -78,7 +83,7 @@ class _Sampler:
 def evaluate(system: System, phases: Floats, exposure: Floats | float = 0.0) -> Curves:
     """`phases` are as observed, so `orbit.phase_shift` is taken off here; `exposure` is in days."""
     phases = phases - system.orbit.phase_shift
-    width = np.broadcast_to(exposure / system.orbit.period, phases.shape)
+    width = np.broadcast_to(exposure / orbit.period_at(system.orbit, phases), phases.shape)
     sample = _Sampler(system)
     limit = DIRECT_UP_TO * system.accuracy * rotations(system)
 
@@ -101,5 +106,5 @@ def evaluate(system: System, phases: Floats, exposure: Floats | float = 0.0) -> 
         orbits = np.split(order, np.flatnonzero(np.diff(np.floor(phases[order]))) + 1)
         parts = [one_orbit(phases[rows], width[rows]) for rows in orbits]
         light = Light(*(np.concatenate(field)[np.argsort(order)] for field in zip(*parts, strict=True)))
-    rv = system.orbit.gamma + orbit.motion(system.orbit, phases).velocity + light.rotational_rv
+    rv = system.orbit.gamma + centre_velocities(system, phases) + light.rotational_rv
     return Curves(light.flux, rv, sample.provenance)

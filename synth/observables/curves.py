@@ -14,6 +14,7 @@ from atmgrid._support.quantities import PHASE
 from ..integration.evaluation import evaluate
 from ..integration.scene import BODIES
 from ..numerics.constants import PARSEC
+from ..orbit import phases_at
 from ..radiation.emitters import bands_of
 from ..system import System
 from .arguments import labels, number, numbers, require_system
@@ -36,7 +37,8 @@ def light_curve(
     ----------
     system : System
     phases : array_like, optional
-        Orbital phases; star 2 is in front at 0. Give these or `times`.
+        Orbital phases; star 2 is in front at 0. Whole orbits count from ``orbit.t0``, which matters under apsidal
+        motion and for spots that drift. Give these or `times`.
     times : array_like, optional
         In days, on the scale of ``orbit.t0``.
     exposure : float or array_like, default 0
@@ -69,7 +71,7 @@ def light_curve(
     stamps = numbers("phases", phases, PHASE) if times is None else numbers("times", times, "d")
     coordinates = {axis: (axis, stamps, {"units": "1" if times is None else "d"})}
     if times is not None:
-        coordinates["phase"] = (axis, (stamps - system.orbit.t0) / system.orbit.period, {"units": "1"})
+        coordinates["phase"] = (axis, phases_at(system.orbit, stamps), {"units": "1"})
     lengths = numbers("exposure", exposure, "d")
     if len(lengths) not in (1, len(stamps)):
         raise AtmgridError(f"exposure must be one number, or one for each of the {len(stamps)} {axis}s.")

@@ -1,6 +1,8 @@
-"""The orbit: its scale from Kepler's third law, and where the stars are at each phase."""
+"""The orbit: its scale from Kepler's third law, the phase at each time, and where the stars are at each phase."""
 
-from .kepler import Motion, frequency, masses, motion, periastron_phase, phase_at, semi_amplitudes, separation
+from .ephemeris import period_at, phases_at, repeats, times_at
+from .kepler import frequency, masses, semi_amplitudes, separation
+from .positions import Motion, motion, periastron_phase, phase_at, phase_of_turn
 
 __all__ = [
     "Motion",
@@ -8,7 +10,12 @@ __all__ = [
     "masses",
     "motion",
     "periastron_phase",
+    "period_at",
     "phase_at",
+    "phase_of_turn",
+    "phases_at",
+    "repeats",
     "semi_amplitudes",
     "separation",
+    "times_at",
 ]

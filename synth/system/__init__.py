@@ -1,7 +1,7 @@
 """What the user says about a binary: typed, checked and immutable."""
 
 from .atmospheres import Atmosphere, Blackbody, Filter, Law
-from .bodies import Disc, Envelope, Spot, Star, ThirdLight, XraySource
+from .bodies import Disc, Envelope, Spin, Spot, Star, ThirdLight, XraySource
 from .files import load, save
 from .orbital_elements import Orbit
 from .whole import System
@@ -14,6 +14,7 @@ __all__ = [
     "Filter",
     "Law",
     "Orbit",
+    "Spin",
     "Spot",
     "Star",
     "System",

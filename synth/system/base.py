@@ -46,6 +46,7 @@ _EXAMPLES = {
     "blackbody": "{law: linear, coefficients: [0.6]}",
     "bolometric_limb_darkening": "{law: linear, coefficients: [0.6]}",
     "envelope": "{fillout: 0.2}",
+    "spin": "{pitch: -30, yaw: 50}",
     "third_light": "{fraction: 0.1} or {teff: 5000, logg: 4.5, area_ratio: 0.1}",
     "xray": "{luminosity: 1.0e37}",
 }

@@ -29,6 +29,19 @@ class Spot(Part):
     temperature_factor: Number = setting("The factor on the local temperature.", gt=0, le=100)
 
 
+class Spin(Part):
+    """The direction of a star's spin, which is fixed in space. With both angles 0 it is the orbit's axis."""
+
+    pitch: Number = setting(
+        "The spin's inclination to the line of sight, minus the orbit's.", 0.0, unit="deg", ge=-180, le=180
+    )
+    yaw: Number = setting(
+        "The angle on the sky from the orbit's axis to the spin, toward the side from which star 2 enters at phase 0.",
+        0.0,
+        unit="deg",
+    )
+
+
 class Star(Part):
     """A star on a Roche equipotential, sized by exactly one of `radius` and `fill`, or else by an envelope."""
 
@@ -52,6 +65,7 @@ class Star(Part):
         le=1,
     )
     rotation: Number = setting("The spin rate over the mean orbital rate.", 1.0, ge=0, le=1e6)
+    spin: Spin = setting("The tilt of the spin axis. Left out, it is the orbit's axis.", Spin())
     albedo: Number | None = setting(
         "σT⁴ gains albedo × the incident bolometric flux. Left out, it is 1 from 7500 K up, and 0.5 below.",
         None,
@@ -66,6 +80,7 @@ class Star(Part):
         "B in the Doppler factor 1 − B v/c: a number, one for each band by name, or planck for a black body's.",
         None,
     )
+    gravitational_redshift: bool = setting("Whether its velocities gain GM/(R_pole c).", False)
 
     @field_validator("beaming", mode="wrap")
     @classmethod
@@ -76,6 +91,10 @@ class Star(Part):
         except ValueError:
             pass
         raise ValueError("must be a number, a number for each band, or planck.")
+
+
+def is_tilted(star: Star) -> bool:
+    return bool(star.spin.pitch or star.spin.yaw)
 
 
 class Envelope(Part):

@@ -1,7 +1,9 @@
 """The rules that span several parts of a system."""
 
+from ..numerics.constants import LIGHT_SPEED_KMS
+from ..orbit import semi_amplitudes
 from .base import SettingError
-from .bodies import SIZES, Star
+from .bodies import SIZES, Star, is_tilted
 from .layout import Parts
 
 FASTEST_SPOTS = 2000  # turns in an orbit, each of which an interpolated series must sample
@@ -21,6 +23,11 @@ def check_consistency(system: Parts) -> None:
         raise SettingError(("xray", "is the dark companion's light, so it cannot go with star2."))
     if system.disc and system.disc.inner_radius is None and system.star2 is None:
         raise SettingError(("disc.inner_radius", "is missing; it has a default only where there is a star2."))
+    if system.orbit.light_travel_time and sum(semi_amplitudes(system.orbit)) > 0.1 * LIGHT_SPEED_KMS:
+        remedy = "check the units of period (days) and separation (R☉)"
+        raise SettingError(
+            ("orbit.light_travel_time", f"needs K₁ + K₂ under a tenth of light's speed; {remedy}.")
+        )
 
 
 def _check_star(key: str, star: Star, *, in_envelope: bool) -> None:
@@ -46,6 +53,10 @@ def _check_envelope(system: Parts, stars: dict[str, Star]) -> None:
     for key, star in stars.items():
         if star.rotation != 1.0:
             raise SettingError((f"{key}.rotation", "must be 1 for an envelope."))
+        if is_tilted(star):
+            raise SettingError(
+                (f"{key}.spin", "cannot go with an envelope, which turns with the orbit as one body.")
+            )
     if system.star2.teff is None and system.star2.beta not in (None, system.star1.beta):
         remedy = "with no star2.teff one law covers the envelope, so leave it out or make it star1.beta."
         raise SettingError(("star2.beta", remedy))

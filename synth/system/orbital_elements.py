@@ -14,17 +14,20 @@ SCALES = ("separation", "k1", "mass_function", "mass1", "mass2")
 #: The two ways to give its shape: the eccentricity vector in polar and in Cartesian coordinates.
 POLAR, CARTESIAN = ("eccentricity", "omega"), ("ecosw", "esinw")
 MOST_ECCENTRIC = 0.99
+FASTEST_APSIDES = 10.0  # degrees an orbit; any faster, and the orbit is no slowly turning ellipse
 MOST_UNEQUAL = 1e6  # the larger mass over the smaller
 
 
 class Orbit(Part):
-    """A Keplerian orbit. Star 2 is in front at phase 0, and phase is linear in time.
+    """A Keplerian orbit. Star 2 is in front at phase 0, and phase counts the orbits since `t0`.
 
     Its size is set by exactly one of `separation`, `k1`, `mass_function`, `mass1` and `mass2`. `k2` may stand in
     for `mass_ratio`, and `ecosw` and `esinw` for `eccentricity` and `omega`; those three can still be read.
     """
 
-    period: Number = setting("The orbital period.", unit="d", ge=1e-6, le=1e9)
+    period: Number = setting(
+        "The orbital period: at t0, and sidereal if the apsides turn.", unit="d", ge=1e-6, le=1e9
+    )
     mass_ratio: Number = setting(
         "M₂/M₁. It is needed unless k1 and k2 are given.", None, ge=1 / MOST_UNEQUAL, le=MOST_UNEQUAL
     )
@@ -62,12 +65,21 @@ class Orbit(Part):
     t0: Number = setting("A time of phase 0, when star 2 is in front.", 0.0, unit="d")
     gamma: Number = setting("The systemic velocity, positive receding.", 0.0, unit="km / s")
     phase_shift: Number = setting("The model is evaluated at phase − phase_shift.", 0.0, unit=PHASE)
+    period_rate: Number = setting(
+        "dP/dt, in days a day. It moves the phases; the orbit keeps its size at t0.", 0.0, ge=-0.01, le=0.01
+    )
+    omega_rate: Number = setting("Apsidal motion, dω/dt. omega holds at t0.", 0.0, unit="deg / d")
+    light_travel_time: bool = setting(
+        "Whether each star is seen as it was when its light left it. Times are those of the centre of mass.",
+        False,
+    )
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         self._check_mass_ratio()
         self._check_scale()
         self._check_shape()
+        self._check_apsidal_motion()
         self.__dict__.update(self._implied())  # they can be read, but do not count as stated
         return self
 
@@ -101,6 +113,14 @@ class Orbit(Part):
         if (e := math.hypot(self.ecosw or 0.0, self.esinw or 0.0)) > MOST_ECCENTRIC:
             problem = f"and esinw make an eccentricity of {e:.6g}; it must be at most {MOST_ECCENTRIC}."
             raise SettingError(("ecosw", problem))
+
+    def _check_apsidal_motion(self) -> None:
+        if abs(self.omega_rate) * self.period > FASTEST_APSIDES:
+            problem = (
+                f"is in degrees a day, and must be at most {FASTEST_APSIDES / self.period:.4g} in size, which is "
+                f"{FASTEST_APSIDES:g}° an orbit; it is {self.omega_rate:g}. Divide degrees a year by 365.25."
+            )
+            raise SettingError(("omega_rate", problem))
 
     def _implied(self) -> dict[str, float]:
         """The values of the keys that other keys stand in for. A circle has no periastron, and keeps ω = 90°."""
