@@ -1,39 +1,40 @@
-"""The disc's light: its upper face along radii, and its rim along vertical lines."""
+"""The disc's light, summed over the same slicing planes as a star's.
 
-from collections.abc import Callable
+The rim and the upper face are told apart point by point. Rings of growing radius cut the planes, as the disc's edges
+do, so that the steep rise of temperature toward the centre is followed at every scale.
+"""
+
+import math
 
 import numpy as np
 
-from ..numerics.compiled import Bools, Floats, Ints
+from ..numerics.compiled import Floats, Ints, compiled, inner
+from ..numerics.quadrature import Rules, rules
+from ..numerics.resolution import Resolution
 from ..radiation.blackbody import planck
 from ..radiation.cube import CubeEmitter
 from ..radiation.emitters import Bands, Emitter
-from ..shapes.disc import DiscShape
+from ..shapes.disc import DiscShape, Hit, nearest
 from ..system import Disc
-from ..visibility import edges, silhouette
-from ..visibility.edges import Curve, Spans
-from ..visibility.projection import CORE_BIT, DISC_TAG, STAR_BIT, WATERLINE_TAG, ProjectedStar
-from .quadrature import gauss, sweep, total
+from ..visibility import markings, occulters
+from ..visibility.edges import HIGH, LOW, OTHER_HIGH, OTHER_LOW, RIM_SIDES, Scenery, cross, slot_count
+from ..visibility.globes import to_sky
+from ..visibility.projection import ProjectedStar
+from ..visibility.sections import Section, depth_at
+from . import slices
+from .slices import Planes
 
-_Locate = Callable[[Floats, Floats], tuple[Floats, Floats, Floats]]
+_RING_RATIO = 3.0  # of each ring's radius to the last one's
 
 
 class DiscBody:
-    """`donor` is star 1, and `core` star 2 if there is one."""
-
     def __init__(
-        self,
-        shape: DiscShape,
-        disc: Disc,
-        emitter: Emitter,
-        bands: Bands,
-        donor: ProjectedStar,
-        core: ProjectedStar | None,
+        self, shape: DiscShape, disc: Disc, emitter: Emitter, bands: Bands, resolution: Resolution
     ) -> None:
         if disc.opaque_hole and disc.inner_radius:  # the part that shines starts further out than the solid
             shape = shape._replace(inner=shape.outer * disc.inner_radius / disc.outer_radius)
-        self.shape, self._disc, self._emitter, self._bands = shape, disc, emitter, bands
-        self._donor, self._core = donor, core
+        self.shape, self._disc, self._emitter = shape, disc, emitter
+        self._bands, self._resolution = bands, resolution
 
     def intensity(self, radius: Floats, mu: Floats) -> Floats:
         """[point, band]. A cube gives its highest gravity at each temperature, and a black body beyond it."""
@@ -51,96 +52,78 @@ class DiscBody:
         radius = np.geomspace(1.0, self.shape.outer / self.shape.inner, 400)
         return np.log(self._disc.temperature) + self._disc.xi * np.log(radius), radius**2, self._bands
 
-    def light(self) -> Floats:
-        """Σ I μ dA as [phase, band]."""
-        shape, donor, core = self.shape, self._donor, self._core
-        X, Y, Z = -donor.companion.T
-        size = shape.outer * np.hypot(1.0, shape.slope) + donor.size
-        eclipsed = np.flatnonzero((Z > 0.0) & (np.hypot(X, Y) < size))
-        curves = [donor.outline(eclipsed, from_companion=True)]
-        rim = self._rim(edges.gather(curves, len(X)), np.arcsin(np.clip(X / shape.outer, -1.0, 1.0)))
+    def light(self, donor: ProjectedStar, core: ProjectedStar | None) -> Floats:
+        """Σ I μ dA as [phase, band]. `donor` is star 1, and `core` star 2 if there is one."""
+        drawn = [markings.waterline(core, self.shape.slope, self._resolution.arcs(False))] if core else []
+        scenery = occulters.of_disc(self.shape, self._rings(), donor, core, drawn)
+        stages, same_as = scenery.stages, np.arange(len(scenery.stages))
+        if len(alone := np.flatnonzero(~(stages["has_star"] | stages["has_other"]))):
+            # The disc by itself looks the same at every phase, so it is summed once, in planes of constant X.
+            same_as[alone], stages["along_x"][alone], stages["along_y"][alone] = alone[0], 0.0, 1.0
+        rule = rules(self._resolution.disc_nodes, graded=False)
+        planes = slices.planes(scenery, np.unique(same_as), rule, of_disc=True)
+        room = 8 * len(planes.U) * self._resolution.disc_nodes
+        while (nodes := _lay_nodes(scenery, planes, rule, room))[0] < 0:
+            room *= 3
+        count, phase, (area, radius, mu) = nodes[0], nodes[1][: nodes[0]], nodes[2][:, : nodes[0]]
+        return slices.total(len(stages), phase[:count], area, self.intensity(radius, mu), mu)[0][same_as]
 
-        every = np.arange(len(X))
-        lip = shape.ring(shape.outer, 1.0, donor.resolution.arcs)
-        if shape.face_mu(np.zeros(1))[0] < 0.0:  # the rim hides part of the face
-            curves.append(Curve(every, np.broadcast_to(lip, (len(X), *lip.shape)), DISC_TAG))
-        if core:
-            curves.append(core.outline(every, from_companion=False))
-            curves.append(core.waterline(shape.slope, WATERLINE_TAG))
-        return rim + self._face(edges.gather(curves, len(X)), np.arctan2(X * shape.cos_i, -Y))
+    def _rings(self) -> Floats:
+        """[ring, (radius, height)] on the upper face. Some lie where a cube's gravity steps, or a black body takes over."""
+        inner, outer = self.shape.inner, self.shape.outer
+        radii = inner * _RING_RATIO ** np.arange(1.0, math.log(outer / inner, _RING_RATIO))
+        if isinstance(self._emitter, CubeEmitter) and self._disc.xi:
+            log_radius = np.log(self._emitter.gravity_steps / self._disc.temperature) / self._disc.xi
+            radii = np.append(
+                radii, inner * np.exp(log_radius[(log_radius > 0.0) & (log_radius < math.log(outer / inner))])
+            )
+        return radii[:, None] * np.array([1.0, self.shape.slope])
 
-    def _spans(
-        self, cutters: edges.Edges, locate: _Locate, phase: Ints, azimuth: Floats, on_face: bool
-    ) -> tuple[Spans, Ints]:
-        ends = [locate(azimuth, np.full(len(azimuth), end))[:2] for end in (0.0, 1.0)]
-        pieces = edges.cut(cutters, phase, np.stack([*ends[0], *ends[1]], axis=1))
-        hidden = (pieces.inside & STAR_BIT) > 0
-        if on_face:
-            X, Y, Z = locate(azimuth[pieces.line], 0.5 * (pieces.low + pieces.high))
-            hidden |= (self.shape.face_mu(azimuth) <= 0.0)[pieces.line] | self._behind_rim(X, Y)
-            if self._core:
-                over = np.flatnonzero((pieces.inside & CORE_BIT) > 0)
-                front = silhouette.behind(self._core.lobes, phase[pieces.line[over]], X[over], Y[over])[0][2]
-                hidden[over] |= Z[over] < front
-        return edges.merge(pieces, hidden, len(phase))
 
-    def _behind_rim(self, X: Floats, Y: Floats) -> Bools:
-        """The face is seen only through the opening that the rim's upper edge bounds."""
-        shape = self.shape
-        lowest = shape.slope * shape.outer * shape.sin_i - shape.cos_i * np.sqrt(
-            np.maximum(shape.outer**2 - X**2, 0)
-        )
-        return lowest > Y
+@compiled
+def _lay_nodes(scenery: Scenery, planes: Planes, rule: Rules, room: int) -> tuple[int, Ints, Floats]:
+    """How many nodes there are, or −1 if there is no room; their phases; and their rows of area, radius and μ."""
+    phase, rows, used = np.empty(room, np.int64), np.empty((3, room)), 0
+    V, Z = np.empty(slot_count(scenery)), np.empty(slot_count(scenery))
+    for plane, k in enumerate(planes.phase):
+        U, core = planes.U[plane], cross(scenery, k, planes.U[plane], V, Z)
+        end = _next_edge(V, -math.inf)
+        while True:
+            start, end = end, _next_edge(V, end)
+            if end == math.inf:
+                break
+            if not _shows(scenery, k, core, V, U, 0.5 * (start + end)):
+                continue
+            if used + rule.counts[0] > room:
+                return -1, phase, rows
+            for j in range(rule.counts[0]):
+                hit = _hit(scenery, k, U, start + (end - start) * rule.nodes[0, 1, 1, j])
+                phase[used], rows[0, used] = k, planes.width[plane] * (end - start) * rule.weights[0, 1, 1, j]
+                rows[1, used], rows[2, used] = hit.radius, min(hit.mu, 1.0)
+                used += hit.mu > 0.0
+    return used, phase, rows
 
-    def _lines(
-        self, cutters: edges.Edges, locate: _Locate, width: float, seed: Floats, on_face: bool
-    ) -> tuple[Ints, Floats, Floats, Spans]:
-        phase, azimuth, weight = sweep(
-            lambda phase, azimuth: self._spans(cutters, locate, phase, azimuth, on_face)[1],
-            np.arange(len(seed)),
-            np.full(len(seed), -0.5 * width),
-            width,
-            np.flatnonzero(cutters.active),
-            seed[:, None],
-            self._donor.resolution.disc_lines,
-        )
-        return phase, azimuth, weight, self._spans(cutters, locate, phase, azimuth, on_face)[0]
 
-    def _rim(self, cutters: edges.Edges, seed: Floats) -> Floats:
-        shape = self.shape
-        height = 2.0 * shape.slope * shape.outer
+@inner
+def _next_edge(V: Floats, after: float) -> float:
+    """The least V of an edge that lies beyond `after`; infinite if there is none."""
+    least = math.inf
+    for slot, edge in enumerate(V):
+        if after < edge < least and (slot >= RIM_SIDES or slot in (LOW, HIGH, OTHER_LOW, OTHER_HIGH)):
+            least = edge
+    return least
 
-        def locate(azimuth: Floats, t: Floats) -> tuple[Floats, Floats, Floats]:
-            return shape.point(shape.outer, azimuth, height * (t - 0.5))
 
-        phase, azimuth, weight, spans = self._lines(cutters, locate, np.pi, seed, False)
-        mu = (shape.sin_i * np.cos(azimuth))[spans.line]
-        area = weight[spans.line] * shape.outer * height * (spans.high - spans.low) * mu
-        intensity = self.intensity(np.full(len(mu), shape.outer), mu)
-        return total(len(seed), phase[spans.line], area, intensity, mu)[0]
+@inner
+def _hit(scenery: Scenery, k: int, U: float, V: float) -> Hit:
+    X, Y = to_sky(scenery.stages[k], U, V)
+    return nearest(scenery.disc, X, Y)
 
-    def _face(self, cutters: edges.Edges, seed: Floats) -> Floats:
-        shape = self.shape
-        extent = shape.outer - shape.inner
 
-        def locate(azimuth: Floats, t: Floats) -> tuple[Floats, Floats, Floats]:
-            radius = shape.inner + t * extent
-            return shape.point(radius, azimuth, shape.slope * radius)
-
-        phase, azimuth, weight, spans = self._lines(cutters, locate, 2.0 * np.pi, seed, True)
-        for radius in self._jumps():
-            spans = spans.split(np.full(len(phase), (radius - shape.inner) / extent))
-        low, high = (np.log(shape.inner + t * extent) for t in (spans.low, spans.high))
-        span, log_radius, step = gauss(low, high, self._donor.resolution.disc_radii)
-        line, radius = spans.line[span], np.exp(log_radius)
-        mu = shape.face_mu(azimuth)[line]
-        area = weight[line] * step * radius**2 * np.hypot(1.0, shape.slope) * mu
-        return total(len(seed), phase[line], area, self.intensity(radius, mu), mu)[0]
-
-    def _jumps(self) -> Floats:
-        """The radii at which the face changes from one gravity to another, or from the cube to a black body."""
-        if not isinstance(self._emitter, CubeEmitter) or not self._disc.xi:
-            return np.empty(0)
-        log_radius = np.log(self._emitter.gravity_steps / self._disc.temperature) / self._disc.xi
-        inside = (log_radius > 0.0) & (log_radius < np.log(self.shape.outer / self.shape.inner))
-        return self.shape.inner * np.exp(log_radius[inside])
+@inner
+def _shows(scenery: Scenery, k: int, core: Section, edges: Floats, U: float, V: float) -> bool:
+    """Whether a bright part of the disc is seen at a point, past the donor and the star at its centre."""
+    hit = _hit(scenery, k, U, V)
+    if not hit.mu > 0.0 or edges[OTHER_LOW] < V < edges[OTHER_HIGH]:
+        return False
+    return not edges[LOW] < V < edges[HIGH] or depth_at(scenery.globes[k].lobe, core, V, math.inf) < hit.Z

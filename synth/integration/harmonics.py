@@ -14,31 +14,26 @@ import math
 import numpy as np
 
 from ..numerics.compiled import Floats, compiled
-from ..numerics.resolution import Trait
 from ..radiation.emitters import Emitter
-from ..shapes.mesh import quadrant
+from ..shapes.mesh import mesh_on
 from ..surfaces.temperature import Photosphere
-from ..visibility.projection import ProjectedStar
 
 
 class Ellipsoidal:
     """For a star whose shape and temperatures are fixed in the turning frame and symmetric in y and z."""
 
-    def __init__(
-        self, projected: ProjectedStar, photosphere: Photosphere, emitter: Emitter, traits: set[Trait]
-    ) -> None:
-        rings, sectors, self._degree = projected.resolution.harmonics(traits)
+    def __init__(self, photosphere: Photosphere, emitter: Emitter, counts: tuple[int, int, int]) -> None:
+        rings, sectors, self._degree = counts
         self._orders = sectors
-        x, y, z, nx, ny, nz, gravity, area = (
-            field.ravel() for field in quadrant(projected.lobes[:1], rings, sectors)
-        )
+        mesh = mesh_on(photosphere.darkened.lobes, rings, sectors)
+        x, y, z, nx, ny, nz, gravity, area = (field.ravel() for field in mesh[:8])
         log_teff, logg = photosphere.at(np.zeros(len(x), np.int64), gravity, x, y, z)
         moments = emitter.moments(log_teff, logg, self._degree).swapaxes(0, 1)  # [l, element, band]
         normal = np.stack([nx, ny, nz])
         even = _harmonics(normal, area, self._degree, self._orders, 0)
         self._flux = self._weighted(even @ moments, 0)
         # Velocities need fewer terms than fluxes.
-        self._coarse = self._degree if Trait.HEATED in traits else self._degree // 2
+        self._coarse = self._degree if photosphere.heating else self._degree // 2
         first = np.ascontiguousarray(moments[: self._coarse + 1, :, :1])
         self._x = self._weighted(even[: self._coarse + 1] @ (first * x[:, None]), 0)
         self._y = self._weighted(_harmonics(normal, area * y, self._coarse, self._orders // 2, 1) @ first, 1)
@@ -57,13 +52,14 @@ class Ellipsoidal:
         return sums.reshape(-1, sums.shape[2])
 
     def __call__(self, axes: Floats) -> tuple[Floats, Floats]:
-        """The flux [phase, band], and the first band's moment in X, for attitudes as in `ProjectedStar.axes`."""
+        """The flux [phase, band], and the first band's moment in the lever of rotation, y e_x − x e_y.
+
+        The attitudes are as in `ProjectedStar.axes`.
+        """
         toward, ones = np.ascontiguousarray(axes[:, :, 2].T), np.ones(len(axes))
         even = _harmonics(toward, ones, self._degree, self._orders, 0).reshape(-1, len(axes)).T
         odd = _harmonics(toward, ones, self._coarse, self._orders // 2, 1).reshape(-1, len(axes)).T
-        moment = axes[:, 0, 0] * (even[:, : len(self._x)] @ self._x[:, 0]) + axes[:, 1, 0] * (
-            odd @ self._y[:, 0]
-        )
+        moment = toward[0] * (odd @ self._y[:, 0]) - toward[1] * (even[:, : len(self._x)] @ self._x[:, 0])
         return even @ self._flux, moment
 
 

@@ -1,155 +1,136 @@
 """Long series and finite exposures, interpolated between phases that are computed directly.
 
-The orbit is cut into panels at every contact, so that no feature can lie unseen between two nodes. Each panel starts
-with a few nodes, and its intervals are divided until their estimated errors are small.
+An orbit runs from one conjunction with star 2 in front to the next. It is cut into panels at every contact, so that no
+feature can lie unseen between two nodes, and `refinement` fits polynomials to each. One orbit serves for all, unless
+
+- the apsides turn. The panels and their curves then change slowly with the orbit's number, so a few orbits are computed
+  and the others are interpolated between them, panel by panel; or
+- spots drift. Each orbit is then computed by itself.
 """
 
-from collections.abc import Callable
+import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d
 
-from ..numerics.compiled import Bools, Floats
-from ..numerics.panels import Interpolant, Panels
+from .. import orbit
+from ..numerics import panels
+from ..numerics.compiled import Floats, Ints
+from ..numerics.panels import Stretches
+from ..numerics.polynomials import chebyshev_basis, chebyshev_points
+from .refinement import Orbits, TooDifferent, refine
+from .sampling import Sampler
 from .scene import Light
 
-Sampler = Callable[[Floats], Light]
-
-_FIRST_NODES = np.linspace(0.0, 1.0, 17)  # in each panel
-_MOST_ROUNDS = 10
-_FEW_STAMPS = 4  # so few in a doubtful interval cost no more to compute than dividing it does
-_OF_DEPTH = 0.003  # the error allowed beside the depth of a feature, however shallow
-_ROUGHNESS = 1e-7  # of a body's own flux: no depth is followed below the quadrature's own noise
-_FAINTEST = 1e-3  # in a deeper eclipse, errors are judged against this share of the greatest flux
-_VELOCITY_SLACK = 80.0  # a velocity's error over its range may be this many times a flux's
-_INSTANT = 1e-9  # in phase: a shorter exposure would be lost in the rounding of an integral
+_INSTANT = 1e-9  # in phase: a shorter exposure would be lost in rounding
+_WIDEST_ADVANCE = 1.0  # radians of ω that one polynomial in the orbit's number may span
+_ORBITS_WORK = 150  # about so many direct phases cost as much as interpolating one orbit
 
 
-class _Stamps(NamedTuple):
-    """The phases asked for, and the starts and ends of the exposures, each sorted by itself."""
+class _Pieces(NamedTuple):
+    """The stamps themselves, and then the parts of their exposures that lie in each orbit."""
 
-    middles: Floats
-    starts: Floats
-    ends: Floats
-
-    def within(self, low: Floats, high: Floats) -> np.ndarray:
-        return np.searchsorted(self.middles, high, "right") - np.searchsorted(self.middles, low, "left")
-
-    def exposed(self, low: Floats, high: Floats) -> Bools:
-        return np.searchsorted(self.starts, high, "right") > np.searchsorted(self.ends, low, "left")
+    number: Ints  # of the orbit
+    start: Floats  # in phase, less that number
+    end: Floats
 
 
-def interpolate(sample: Sampler, breaks: Floats, phases: Floats, exposure: Floats, tolerance: float) -> Light:
-    """The light at `phases`, with each flux averaged over its `exposure` (in phase).
-
-    `breaks` ascend, span all the exposures, and hold every contact. `tolerance` is a share of the total flux.
-    """
-    long = exposure > _INSTANT
-    starts, ends = phases[long] - 0.5 * exposure[long], phases[long] + 0.5 * exposure[long]
-    stamps = _Stamps(np.sort(phases), np.sort(starts), np.sort(ends))
-    wanted = (stamps.within(breaks[:-1], breaks[1:]) > 0) | stamps.exposed(breaks[:-1], breaks[1:])
-    panels = Panels(breaks[:-1][wanted], breaks[1:][wanted])
-    curves, doubtful = _refine(sample, panels, stamps, exposure[long].min(initial=np.inf), tolerance)
-
-    interval = np.searchsorted(curves.places, panels.place(phases), "right") - 1
-    flux, rotational_rv = curves.at(phases, interval)
-    if (alone := doubtful[interval]).any():
-        flux[alone], rotational_rv[alone] = sample(phases[alone])
-    if long.any():
-        flux[np.ix_(long, curves.shining)] = curves.flux.mean(starts, ends).reshape(
-            len(starts), -1, flux.shape[2]
-        )
-    return Light(np.maximum(flux, 0.0), rotational_rv)
+def interpolate(sample: Sampler, phases: Floats, exposure: Floats) -> Light:
+    """The light at `phases`, with each flux averaged over its `exposure` (in phase)."""
+    exposed = np.flatnonzero(exposure > _INSTANT)
+    pieces, stamp = _cut_up(sample, phases, exposed, 0.5 * exposure[exposed])
+    count, bands = len(pieces.number), len(sample.model.bands)
+    sums = _Sums(np.zeros((count, 4, bands)), np.zeros((count, 2)), np.ones(count))
+    _add_orbits(sample, pieces, np.arange(count), sums)
+    flux = sums.flux[: len(phases)]
+    if len(exposed):
+        firsts = np.flatnonzero(np.diff(stamp, prepend=-1))
+        light, length = (np.add.reduceat(part[len(phases) :], firsts) for part in (sums.flux, sums.length))
+        flux[exposed] = light / length[:, None, None]
+    return Light(np.maximum(flux, 0.0), sums.rotational_rv[: len(phases)])
 
 
-class _Curves:
-    """Polynomials through the `light` at some places."""
+class _Sums(NamedTuple):
+    """For each piece, ∫ flux dφ and ∫ dφ; or for a stamp, its own light and 1."""
 
-    def __init__(self, panels: Panels, places: Floats, light: Light) -> None:
-        self.places, self.light = places, light
-        self.shining = light.flux.any(axis=(0, 2))
-        self._known = light.flux[:, self.shining]
-        self.flux = Interpolant(panels, places, self._known.reshape(len(places), -1))
-        self.rotational_rv = Interpolant(panels, places, _bridged(places, light.rotational_rv))
-        self.phases = panels.phase(places)
-
-    def at(self, phases: Floats, interval: np.ndarray) -> Light:
-        known = self.light
-        flux = np.zeros((len(phases), *known.flux.shape[1:]))
-        flux[:, self.shining] = self.flux(phases).reshape(len(phases), *self._known.shape[1:])
-        flux *= (known.flux[:-1] + known.flux[1:] > 0.0).take(interval, axis=0)  # totality is exactly dark
-        rotational_rv = self.rotational_rv(phases)
-        rotational_rv[
-            (np.isnan(known.rotational_rv[:-1]) & np.isnan(known.rotational_rv[1:])).take(interval, axis=0)
-        ] = np.nan
-        return Light(flux, rotational_rv)
-
-    def flux_excess(self, tolerance: float) -> Floats:
-        """Each interval's worst error in flux, over the error allowed there."""
-        total = self._known.sum(axis=1, keepdims=True)
-        of_total = tolerance * np.maximum(np.minimum(total[1:], total[:-1]), _FAINTEST * total.max(axis=0))
-        of_depth = np.maximum(_OF_DEPTH * self._depths(), _ROUGHNESS * self._known.max(axis=0))
-        allowed = np.minimum(of_total, of_depth).reshape(self.flux.error.shape)
-        return (self.flux.error / (allowed + 1e-300)).max(axis=1, initial=0.0)
-
-    def _depths(self) -> Floats:
-        """[interval, body, band]: the range of the flux in the interval's panel and in the two beside it."""
-        firsts = np.flatnonzero(self.places % 2.0 == 0.0)
-        ranges = np.maximum.reduceat(self._known, firsts) - np.minimum.reduceat(self._known, firsts)
-        padded = np.concatenate([ranges[:1], ranges, ranges[-1:]])
-        return np.maximum(ranges, np.maximum(padded[2:], padded[:-2]))[self.flux.panel]
-
-    def velocity_excess(self, tolerance: float) -> Floats:
-        """The same for velocities, which matter less as a star is covered."""
-        stars = self.light.flux[:, :2, 0]
-        shown = np.minimum(stars[1:], stars[:-1]) / (stars.max(axis=0) + 1e-300)
-        reach = np.fmax.reduce(np.abs(self.light.rotational_rv), axis=0, initial=10.0)  # km/s
-        return (np.sqrt(shown) * self.rotational_rv.error / (_VELOCITY_SLACK * tolerance * reach)).max(axis=1)
+    flux: Floats
+    rotational_rv: Floats
+    length: Floats
 
 
-def _refine(
-    sample: Sampler, panels: Panels, stamps: _Stamps, shortest: float, tolerance: float
-) -> tuple[_Curves, Bools]:
-    """The curves, and the intervals in which they are still not good enough for an instantaneous stamp."""
-    places = (2.0 * np.arange(len(panels.start))[:, None] + _FIRST_NODES).ravel()
-    curves = _Curves(panels, places, sample(panels.phase(places)))
-    for rounds_left in range(_MOST_ROUNDS, -1, -1):
-        low, high = curves.phases[:-1], curves.phases[1:]
-        # Beside a kink one estimate can be small by chance, so each interval answers for its neighbours too.
-        of_flux = curves.flux_excess(tolerance)
-        of_flux = np.maximum(of_flux, 0.5 * maximum_filter1d(of_flux, 3)) * curves.flux.within
-        excess = np.maximum(of_flux, curves.velocity_excess(tolerance))
-        # An interval much shorter than an exposure adds little to that exposure's error.
-        in_exposure = stamps.exposed(low, high) * of_flux * np.minimum(10.0 * (high - low) / shortest, 1.0)
-        divide = np.flatnonzero(
-            (in_exposure > 1.0) | ((excess > 1.0) & (stamps.within(low, high) > _FEW_STAMPS))
-        )
-        if not len(divide) or not rounds_left:
-            break
-        # Halving cuts a smooth curve's error sixteenfold; a larger error takes two such steps at once.
-        far_off = divide[excess[divide] > 8.0]
-        start, width = curves.places[:-1], np.diff(curves.places)
-        more = np.sort(
-            np.concatenate(
-                [
-                    start[k] + share * width[k]
-                    for k, share in ((divide, 0.5), (far_off, 0.25), (far_off, 0.75))
-                ]
-            )
-        )
-        where = np.searchsorted(curves.places, more)
-        fields = zip(curves.light, sample(panels.phase(more)), strict=True)
-        light = Light(*(np.insert(old, where, new, axis=0) for old, new in fields))
-        curves = _Curves(panels, np.insert(curves.places, where, more), light)
-    return curves, excess > 1.0
+def _cut_up(sample: Sampler, phases: Floats, exposed: Ints, half: Floats) -> tuple[_Pieces, Ints]:
+    """The pieces, and the stamp to which each part of an exposure belongs."""
+    own, first, last = np.split(
+        _orbit_numbers(sample, np.concatenate([phases, phases[exposed] - half, phases[exposed] + half])),
+        [len(phases), len(phases) + len(exposed)],
+    )
+    parts = last - first + 1
+    which = np.repeat(np.arange(len(exposed)), parts)
+    number = np.append(own, np.arange(len(which)) + (first + parts - np.cumsum(parts))[which])
+    middle, half = (
+        np.append(phases, phases[exposed[which]]) - number,
+        np.append(np.zeros(len(phases)), half[which]),
+    )
+    return _Pieces(0 * number if sample.repeats else number, middle - half, middle + half), exposed[which]
 
 
-def _bridged(places: Floats, rotational_rv: Floats) -> Floats:
-    """Velocities with straight lines across the phases at which a star is hidden."""
-    seen = ~np.isnan(rotational_rv)
-    columns = [
-        np.interp(places, places[ok], v[ok]) if ok.any() else 0.0 * places
-        for v, ok in zip(rotational_rv.T, seen.T, strict=True)
-    ]
-    return np.stack(columns, axis=1)
+def _orbit_numbers(sample: Sampler, phases: Floats) -> Ints:
+    path = sample.system.orbit
+    if orbit.repeats(path):
+        return np.asarray(np.floor(phases - orbit.phase_of_turn(path, np.zeros(1))), np.int64)
+    near, which = np.unique(np.floor(phases), return_inverse=True)
+    start, end = (orbit.phase_of_turn(path, 2.0 * np.pi * (near + step))[which] for step in (0.0, 1.0))
+    return np.asarray(near[which] - (phases < start) + (phases >= end), np.int64)
+
+
+def _add_orbits(sample: Sampler, pieces: _Pieces, rows: Ints, sums: _Sums) -> None:
+    """Fill in the sums of some pieces, halving their range of orbits until one polynomial in the number serves."""
+    number, start, end = (field[rows] for field in pieces)
+    numbers = number[:1] if sample.repeats else np.unique(number)
+    nodes = _orbits_to_compute(sample, numbers)
+    if not sample.repeats and len(rows) < _ORBITS_WORK * max(len(nodes), 1) and (start == end).all():
+        sums.flux[rows], sums.rotational_rv[rows] = sample(number + start)
+        return
+    try:
+        orbits = _interpolated_orbits(sample, nodes, numbers)
+        stretches = Stretches(np.searchsorted(numbers, number), start, end)
+        curves = refine(sample, orbits, panels.coverage(orbits.all_breaks, stretches))
+    except TooDifferent:
+        early = number <= (numbers[0] + numbers[-1]) // 2
+        for half in (early, ~early):
+            _add_orbits(sample, pieces, rows[half], sums)
+        return
+    values, sums.length[rows] = panels.integrate(
+        curves.polynomials, orbits.all_breaks, orbits.weights, stretches
+    )
+    sums.flux[rows[:, None], curves.shining] = values[:, :-2].reshape(len(rows), len(curves.shining), -1)
+    sums.rotational_rv[rows] = values[:, -2:]
+
+
+def _orbits_to_compute(sample: Sampler, numbers: Ints) -> Ints:
+    """Chebyshev points among the orbits, enough for errors of about 1e-6; or none, if they must be parted."""
+    if len(numbers) == 1:
+        return numbers
+    advance = abs(np.diff([orbit.omega_at(sample.system.orbit, number) for number in numbers[[0, -1]]])[0])
+    if sample.spots_drift or advance > _WIDEST_ADVANCE:
+        return numbers[:0]
+    # Each further term is smaller by about a quarter of the advance, and one more shows the error.
+    count = max(3, math.ceil(1.0 + math.log(1e-6) / math.log(0.25 * advance + 1e-300)))
+    nodes = np.unique(np.rint(np.interp(chebyshev_points(count), (-1.0, 1.0), numbers[[0, -1]]))).astype(
+        np.int64
+    )
+    return nodes if len(nodes) == count < len(numbers) else numbers[:0]
+
+
+def _interpolated_orbits(sample: Sampler, nodes: Ints, numbers: Ints) -> Orbits:
+    """Raises TooDifferent unless all the `nodes` have the same contacts."""
+    breaks = [sample.breaks(int(number)) for number in nodes]
+    if len({len(own) for own in breaks}) != 1:
+        raise TooDifferent
+    if len(nodes) == 1:
+        return Orbits(nodes, np.array(breaks), np.ones((1, 1)), np.zeros(1))
+    at_nodes, wanted = (
+        chebyshev_basis(np.interp(n, nodes[[0, -1]], (-1.0, 1.0)), len(nodes)) for n in (nodes, numbers)
+    )
+    to_coefficients = np.linalg.inv(at_nodes)
+    return Orbits(nodes, np.array(breaks), wanted @ to_coefficients, to_coefficients[-1])

@@ -5,13 +5,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import orbit
 from ..numerics.compiled import Floats
 from ..radiation import coverage
 from ..radiation.coverage import Surface
 from ..radiation.cube import CubeEmitter
-from ..shapes.mesh import quadrant
+from ..shapes.mesh import mesh_on
 from ..surfaces import reflection
-from .scene import BODIES, Scene, atmosphere_of
+from ..system.bodies import is_tilted
+from .model import BODIES, Model, atmosphere_of
+from .scene import Scene
 
 COMPOSITE = (
     "The intensities are a composite of published model fluxes and limb laws. For the models' own intensities, build "
@@ -33,8 +36,17 @@ class Provenance(NamedTuple):
         return f" ({' and '.join(kinds)} atmosphere)" * bool(kinds)
 
 
-def survey(scene: Scene) -> Provenance:
-    """Judge each body against its cube, at the scene's extreme separations. Raises OffGridError."""
+def survey(model: Model) -> Provenance:
+    """Judge each body against its cube, at periastron and apastron. Raises OffGridError."""
+    system = model.system
+    if all(atmosphere_of(system, body).blackbody for body in BODIES if getattr(system, body)):
+        return Provenance(False, False, np.zeros(2), (), ())
+    apsides = (
+        orbit.periastron_phase(system.orbit) + np.array([0.0, 0.5])
+        if system.orbit.eccentricity
+        else np.zeros(1)
+    )
+    scene = Scene(model, apsides)
     idealised, shares, cautions, remarks = False, np.zeros(len(BODIES)), list[str](), list[str]()
     composite = False
     for index, body in enumerate(BODIES):
@@ -43,7 +55,7 @@ def survey(scene: Scene) -> Provenance:
             body == "third_light" and shines and shines.fraction is not None
         ):  # it has no intensities of its own
             continue
-        if not shines or not isinstance(source := scene.emitter(body), CubeEmitter):
+        if not shines or not isinstance(source := model.emitter(body), CubeEmitter):
             continue
         atmosphere, idealised = atmosphere_of(scene.system, body), idealised or source.idealised
         composite |= source.composite
@@ -69,10 +81,13 @@ def _surfaces(scene: Scene, index: int) -> Iterator[Surface]:
         yield Surface(np.log(np.array([third.teff])), np.array([third.logg]), np.ones((1, 1)))
         return
     star = scene.stars[index]
-    for phase in sorted({int(scene.motion.distance.argmin()), int(scene.motion.distance.argmax())}):
-        mesh = quadrant(star.projected.lobes[phase : phase + 1], 96, 6)
+    for phase, shape in enumerate(star.projected.shape):
+        mesh = mesh_on(star.projected.lobes[shape : shape + 1], 96, 6)
         x, y, z, gravity, area = mesh.x, mesh.y, mesh.z, mesh.gravity, mesh.area
-        if any(other.photosphere.spots for other in scene.stars):
+        if mesh.copies > 1 and any(
+            other.photosphere.spots or is_tilted(own)
+            for other, own in zip(scene.stars, scene.system.stars, strict=True)
+        ):
             x, y, z, *_, area = reflection.elements(mesh, 0)
             gravity = reflection.round_the_axis(gravity)
         points = (field.ravel() for field in (gravity, x, y, z))

@@ -7,6 +7,7 @@ import numpy as np
 from ..numerics.compiled import Floats
 from ..radiation.emitters import Emitter
 from ..surfaces.gravity_darkening import darken
+from ..surfaces.tides import figures_at
 from ..system import System, ThirdLight
 from ..system.bodies import fraction_in
 from ..system.layout import Layout
@@ -32,8 +33,9 @@ def of_a_fraction(system: System, layout: Layout, sources: Sequence[Emitter]) ->
     if fractions.any():
         e, omega = system.orbit.eccentricity, np.radians([system.orbit.omega])
         at_conjunction = (1.0 - e * e) / (1.0 + e * np.sin(omega))
-        for star, source in zip(darken(system, layout, at_conjunction), sources, strict=True):
-            mesh = star.figure.mesh  # one quadrant of the surface
+        figures = figures_at(system, layout, at_conjunction, np.zeros(1))
+        for figure, star, source in zip(figures, darken(system, layout, figures), sources, strict=True):
+            mesh = figure.mesh
             moments = source.moments(*star.at(0, mesh.gravity.ravel()), 0)[:, 0]
-            mean_flux += 0.5 * 4.0 * mesh.area.ravel() @ moments
+            mean_flux += 0.5 * mesh.copies * mesh.area.ravel() @ moments
     return mean_flux * fractions / (1.0 - fractions)

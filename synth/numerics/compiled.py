@@ -1,11 +1,16 @@
-"""The one way this package compiles a function, and the array types that all its code shares."""
+"""The two ways in which this package compiles a function, and the array types that all its code shares.
 
-import zlib
+Compiled code is serial and free of the interpreter lock. The fast-math flags allow vector instructions, but keep NaN
+and infinity meaningful.
+"""
+
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 from atmgrid._support.compiling import compile_cached
@@ -13,11 +18,14 @@ from atmgrid._support.compiling import compile_cached
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+Record = Any  # one element of a structured array
+Records = np.ndarray
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "arcp", "nsz"}, "error_model": "numpy"}
 
-# Other files inline the functions of roche.py, and numba's cache only watches a function's own file.
-_INLINED = zlib.crc32((Path(__file__).parents[1] / "shapes" / "roche.py").read_bytes())
+# For each module with `inner` functions, itself and all the modules whose `inner` functions it calls.
+_sources: dict[str, set[str]] = {}
 
 # Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it gives a curve's
 # scratch arrays back to the system after every call, and faulting them in again takes as long as the sums.
@@ -25,14 +33,20 @@ np.empty(30 << 20, np.uint8)
 
 
 def compiled(function: _Function) -> _Function:
-    """Compile `function` on first use: cached on disk, serial, and free of the interpreter lock.
+    """Compile `function` on first use, and keep the machine code on disk until its sources change."""
+    files = [Path(sys.modules[name].__file__ or "") for name in sorted(_imported_sources(function))]
+    return cast(_Function, compile_cached(function, inlined=files, nogil=True, **_OPTIONS))
 
-    The fast-math flags allow vector instructions but keep NaN and infinity meaningful.
+
+def inner(function: _Function) -> _Function:
+    """A step that compiled functions call. It may not make arrays, and so costs no counting of references.
+
+    It must be imported by its own name, which is how `compiled` learns of its file.
     """
-    function.__qualname__ += f"_{_INLINED:08x}"
-    options: dict[str, Any] = {
-        "fastmath": {"contract", "reassoc", "arcp", "nsz"},
-        "error_model": "numpy",
-        "nogil": True,
-    }
-    return cast(_Function, compile_cached(function, **options))
+    _sources[function.__module__] = {function.__module__} | _imported_sources(function)
+    return cast(_Function, register_jitable(_nrt=False, no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def _imported_sources(function: Callable[..., Any]) -> set[str]:
+    modules = {getattr(value, "__module__", None) for value in function.__globals__.values()}
+    return set().union(*(_sources[name] for name in _sources.keys() & modules))

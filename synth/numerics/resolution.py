@@ -18,22 +18,21 @@ class Trait(Enum):
     RIDGED = "it spins so fast that its equator is nearly an edge"
     NECKED = "it is half of an envelope"
     HEATED = "it is irradiated"
-    SHADED = "a disc's long, straight edges cross it"
     TERMINATED = "a point source lights it"
     KINKED = "its cube is interpolated linearly"
     SHARP_LIMB = "its cube is spherical"
 
 
-_FAN = {  # rays, and nodes along each
-    Trait.POINTED: (28, 12),
-    Trait.OBLATE: (48, 12),
-    Trait.RIDGED: (96, 14),
-    Trait.NECKED: (64, 20),
-    Trait.HEATED: (32, 16),
-    Trait.SHADED: (64, 10),
-    Trait.TERMINATED: (96, 20),
-    Trait.KINKED: (72, 24),
-    Trait.SHARP_LIMB: (56, 40),
+_SLICES = {  # planes across a star, and nodes in each
+    Trait.POINTED: (14, 12),
+    Trait.CUSPED: (16, 14),
+    Trait.OBLATE: (20, 16),
+    Trait.RIDGED: (32, 32),
+    Trait.NECKED: (16, 18),
+    Trait.HEATED: (16, 18),
+    Trait.TERMINATED: (20, 20),
+    Trait.KINKED: (24, 28),
+    Trait.SHARP_LIMB: (40, 56),
 }
 
 
@@ -43,12 +42,12 @@ class Resolution(NamedTuple):
     def _scaled(self, count: float) -> int:
         return max(3, math.ceil(count * self.accuracy))
 
-    def fan(self, traits: Iterable[Trait]) -> tuple[int, int]:
-        """Rays from a star's centre to its limb when nothing is in the way, and nodes along each."""
-        rays, nodes = zip((20, 10), *(_FAN[trait] for trait in traits if trait in _FAN), strict=True)
-        return self._scaled(max(rays)), self._scaled(max(nodes))
+    def slices(self, traits: Iterable[Trait]) -> tuple[int, int]:
+        """The planes across a star when nothing is in the way, and the nodes in each."""
+        planes, nodes = zip((12, 11), *(_SLICES[trait] for trait in traits), strict=True)
+        return self._scaled(max(planes)), self._scaled(max(nodes))
 
-    def harmonics(self, traits: set[Trait]) -> tuple[int, int, int]:
+    def harmonics(self, traits: frozenset[Trait]) -> tuple[int, int, int]:
         """The rings, the sectors in a quadrant and the highest degree for a star that nothing hides."""
         plain, sharp = (
             (36, 80) if Trait.CUSPED in traits else (24, 48) if Trait.POINTED in traits else (18, 32)
@@ -62,13 +61,12 @@ class Resolution(NamedTuple):
         return round((768 if sharp_limb else 256) * math.sqrt(self.accuracy))
 
     def profile_degree(self, sharp_limb: bool) -> int:
-        """Of the polynomials that stand for a cube's profiles; a ray's nodes must integrate them."""
+        """Of the polynomials that stand for a cube's profiles; a slice's nodes must integrate them."""
         return self._scaled(40 if sharp_limb else 12)
 
-    @property
-    def arcs(self) -> int:
-        """Parabolic arcs in an outline."""
-        return self._scaled(56)
+    def arcs(self, shadowed: bool) -> int:
+        """Parabolic arcs in each marking on a star; the edges of shadows need more."""
+        return self._scaled(96 if shadowed else 36)
 
     @property
     def rings(self) -> int:
@@ -84,13 +82,9 @@ class Resolution(NamedTuple):
         return self._scaled(4 + 10 * eccentricity) if eccentricity > 1e-9 else 1
 
     @property
-    def disc_lines(self) -> int:
-        return self._scaled(32)
-
-    @property
-    def disc_radii(self) -> int:
-        """Nodes along a radius of the disc, for a span of one in ln r."""
-        return self._scaled(10)
+    def disc_nodes(self) -> int:
+        """On the disc, between any two edges: both across the planes and along them."""
+        return self._scaled(7)
 
     @property
     def series_tolerance(self) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from atmgrid import AtmgridError, AtmgridWarning
 from atmgrid._support.quantities import in_unit
 
+from ..integration.model import Model
 from ..integration.provenance import Provenance
 from ..integration.scene import Scene
 from ..numerics.compiled import Floats
@@ -50,12 +51,16 @@ def whole(name: str, value: Any, low: int, high: int) -> int:
     return int(value)
 
 
-def snapshot(system: System, phase: float, band: str | None) -> Scene:
-    """The scene at one observed phase, in one band: by default the system's first."""
+def snapshot(
+    system: System, phase: float, band: str | None, along: tuple[float, float] = (0.0, 0.0)
+) -> Scene:
+    """The scene at one observed phase, in one band: by default the system's first. `along` is as in `Scene`."""
     require_system(system)
     known = {entry.name: entry for entry in system.bands}
     chosen = system.bands[0] if band is None else known.get(band, band)
-    return Scene(system.replace({"bands": [chosen]}), np.array([phase - system.orbit.phase_shift]))
+    return Scene(
+        Model(system.replace({"bands": [chosen]})), np.array([phase - system.orbit.phase_shift]), along
+    )
 
 
 def labels(provenance: Provenance, title: str) -> dict[str, Any]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -9,16 +11,16 @@ from numpy.typing import ArrayLike
 from atmgrid import AtmgridError
 from atmgrid._support.quantities import NUMBER, PHASE
 
+from ..integration import slices
 from ..integration.provenance import survey
-from ..integration.quadrature import gauss
 from ..integration.star import StarBody
 from ..numerics.compiled import Floats
 from ..numerics.constants import LIGHT_SPEED_KMS
+from ..surfaces.spin import spin_on_sky
 from ..system import System
-from ..visibility import edges, silhouette
 from .arguments import labels, number, numbers, require_system, snapshot, whole
 
-_CHORD_PARTS = 12  # each chord is divided so that a spherical model's limb is resolved
+_NODES = 120  # in each plane: enough to resolve a spherical model's limb
 
 
 def kernel(
@@ -48,49 +50,39 @@ def kernel(
     if index >= len(system.stars):
         raise AtmgridError("star 2 is a dark point mass in this system, so it has no kernel; use star 1.")
     phase = number("phase", phase, PHASE)
-    scene = snapshot(system, phase, band)
-    provenance = survey(scene)
-    body = scene.stars[index]
-    if body.doppler.shear * body.projected.lobes["pole"][0] < 1e-9:
-        raise AtmgridError(f"star{star} shows no rotation: its rotation or the orbit's inclination is 0.")
-    X, strips = _strips(body, whole("points", points, 11, 20001), round(_CHORD_PARTS * system.accuracy))
-    velocity = body.doppler.shear * X
+    # Rotation gives one velocity on each plane that runs along the spin as it is seen on the sky.
+    X, Y = spin_on_sky(system, index)
+    scene = snapshot(system, phase, band, (-X, -Y) if index else (X, Y))
+    provenance, body = survey(scene.model), scene.stars[index]
+    shear = body.source.spin_rate * math.hypot(X, Y)
+    radius = float(scene.model.layout.figures[index].radius[0])
+    if (vsini := shear * radius) < 1e-9:
+        raise AtmgridError(
+            f"star{star} shows no rotation: its rotation is 0, or its axis points at the observer."
+        )
+    U, strips = _strips(body, radius, whole("points", points, 11, 20001), round(_NODES * system.accuracy))
+    velocity = shear * U
     area = np.trapezoid(strips, velocity)
     if not area > 0.0:
         raise AtmgridError(f"star{star} is hidden at phase {phase:g}, so it has no kernel there.")
-    vsini = body.doppler.shear * float(scene.layout.figures[index].radius[0])
     coordinates = {
         "velocity": ("velocity", velocity, {"units": "km s-1"}),
         "analytic": ("velocity", analytic_kernel(velocity, vsini).values, {"units": "s km-1"}),
     }
-    title = f"Broadening kernel of star {star} at phase {phase:g} in {scene.bands[0].name}"
+    title = f"Broadening kernel of star {star} at phase {phase:g} in {scene.model.bands[0].name}"
     attributes = {"units": "s km-1", "vsini": vsini} | labels(provenance, title)
     return xr.DataArray(strips / area, coordinates, "velocity", "kernel", attributes)
 
 
-def _strips(body: StarBody, points: int, parts: int) -> tuple[Floats, Floats]:
-    """∫ I dY along chords parallel to the spin axis, on each of which rotation gives one velocity."""
-    lobes, now = body.projected.lobes, np.zeros(points, np.int64)
-    outline = body.projected.outline(now[:1], from_companion=False)
-    widest = max(np.abs(outline.points[..., 0]).max(), body.projected.figure.radius[0])
-    X = 1.02 * widest * np.linspace(-1.0, 1.0, points)
-    reach = np.full(points, 1.01 * lobes["reach"][0])
-    pieces = edges.cut(edges.gather([outline], 1), now, np.stack([X, -reach, X, reach], axis=1))
-    column, low, high = (field[pieces.inside > 0] for field in pieces[:3])
-    bottom, top = (reach[0] * (2.0 * t - 1.0) for t in (low, high))
-    spans, _ = body.occulters.visible(
-        np.zeros_like(column), np.stack([X[column], bottom, X[column], top], axis=1)
+def _strips(body: StarBody, radius: float, count: int, nodes: int) -> tuple[Floats, Floats]:
+    """Evenly spaced U, and ∫ I dV in the plane at each."""
+    globe = body.projected.outlined(np.zeros(1, np.int64))[0]
+    U = 1.02 * max(-globe["left"]["x"], globe["right"]["x"], radius) * np.linspace(-1.0, 1.0, count)
+    points, length = slices.on_planes(
+        body.scenery, slices.Planes(np.zeros(count, np.int64), U, np.ones(count)), nodes
     )
-
-    # Y = −cos(angle) along a chord, which makes the limbs smooth.
-    first, last = (np.arccos(1.0 - 2.0 * t) for t in (spans.low, spans.high))
-    cuts = first[:, None] + (last - first)[:, None] * np.linspace(0.0, 1.0, parts + 1)
-    part, angle, step = gauss(cuts[:, :-1].ravel(), cuts[:, 1:].ravel(), 16)
-    chord = spans.line[part // parts]
-    half, now = 0.5 * (top - bottom)[chord], np.zeros_like(chord)
-    surface, _ = silhouette.behind(lobes, now, X[column[chord]], bottom[chord] + half * (1.0 - np.cos(angle)))
-    light = body.intensity(now, surface)[:, 0] * half * np.sin(angle) * step
-    return X, np.bincount(column[chord], light, points).astype(float)
+    plane = np.rint((points.U - U[0]) / (U[1] - U[0])).astype(np.int64)
+    return U, np.bincount(plane, body.intensity(points)[:, 0] * length, count).astype(float)
 
 
 def analytic_kernel(velocity: ArrayLike, vsini: float, limb_darkening: float = 0.6) -> xr.DataArray:

@@ -12,7 +12,7 @@ from atmgrid import AtmgridError
 from atmgrid._support.quantities import PHASE
 
 from ..integration.evaluation import evaluate
-from ..integration.scene import BODIES
+from ..integration.model import BODIES
 from ..numerics.constants import PARSEC
 from ..orbit import phases_at
 from ..radiation.emitters import bands_of

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from .. import orbit
+from ..integration.model import Model
 from ..integration.scene import Scene
 from ..numerics.constants import KM, L_SUN, R_SUN, STEFAN_BOLTZMANN
-from ..surfaces.gravity_darkening import darken, mean_over_polar_teff
+from ..surfaces.gravity_darkening import darken, log_mean_darkening
+from ..surfaces.spin import spin_on_sky
 from ..system import System
 from ..system.layout import lay_out
 from ..system.orbital_elements import eccentricity_vector
@@ -50,6 +51,8 @@ MEANINGS = {
 def derived(system: System) -> dict[str, float]:
     """The masses, radii and other quantities that follow from a system: at periastron, before spots and heating.
 
+    A tilted star is described as when its spin is square to the line of centres, which makes it longest.
+
     Parameters
     ----------
     system : System
@@ -81,13 +84,15 @@ def derived(system: System) -> dict[str, float]:
         "orbit.ecosw": ecosw,
         "orbit.esinw": esinw,
     }
-    shapes = darken(system, layout, np.array([1.0 - path.eccentricity]))
+    shapes = darken(system, layout, layout.figures)
     for index, amplitude in enumerate(amplitudes):
         own = {"mass": masses[index], "k": amplitude}
         if index < len(shapes):
-            shape = shapes[index]
-            lobe, radius = shape.figure.lobes[0], shape.figure.radius[0]
-            teff = shape.polar_teff[0] * mean_over_polar_teff(shape.figure, shape.beta)[0]
+            shape, figure, star = shapes[index], layout.figures[index], system.stars[index]
+            lobe, radius = figure.lobes[0], figure.radius[0]
+            teff = np.exp(shape.log_teff_at_unit_gravity + log_mean_darkening(figure.mesh, shape.beta))[0]
+            log_polar_teff, polar_logg = shape.at(0, figure.polar_gravity)
+            spin_rate = star.rotation * orbit.frequency(path) * length / KM
             own |= {
                 "radius": radius * layout.separation,
                 "fractional_radius": radius,
@@ -96,11 +101,11 @@ def derived(system: System) -> dict[str, float]:
                 # Wilson and Devinney quote both potentials in star 1's frame.
                 "potential": q * lobe["potential"] + 0.5 * (1.0 - q) if index else lobe["potential"],
                 "logg": math.log10(shape.gravity_unit / radius**2),
-                "polar_logg": math.log10(shape.gravity_unit * shape.figure.polar_gravity[0]),
+                "polar_logg": polar_logg[0],
                 "teff": teff,
-                "polar_teff": shape.polar_teff[0],
-                "luminosity": STEFAN_BOLTZMANN * teff**4 * shape.figure.mesh.total()[0] * length**2 / L_SUN,
-                "vsini": system.stars[index].rotation * orbit.frequency(path) * radius * length / KM * sin_i,
+                "polar_teff": math.exp(log_polar_teff[0]),
+                "luminosity": STEFAN_BOLTZMANN * teff**4 * figure.mesh.total()[0] * length**2 / L_SUN,
+                "vsini": spin_rate * radius * math.hypot(*spin_on_sky(system, index)),
             }
             if not system.envelope:
                 own["fill"] = lobe["nose"] / lobe["l1"]
@@ -130,11 +135,8 @@ def light_ratios(system: System) -> dict[str, float]:
     require_system(system)
     if not system.star2:
         return {}
-    # For one phase, rays are quicker than the harmonics that a steady star would use.
-    first, second = (
-        replace(star, occulters=replace(star.occulters, other=None, disc=None), steady=False).light()[0][0]
-        for star in Scene(system, np.array([0.25])).stars
-    )
+    scene = Scene(Model(system), np.array([0.25]))
+    first, second = (scene.unhidden(index).light()[0][0] for index in (0, 1))
     with np.errstate(divide="ignore", invalid="ignore"):
         ratios = second / first
     return {

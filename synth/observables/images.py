@@ -9,9 +9,11 @@ from atmgrid._support.quantities import PHASE
 
 from ..integration.provenance import survey
 from ..integration.scene import Scene
+from ..integration.slices import Points
 from ..numerics.compiled import Floats
+from ..surfaces.spin import is_upside_down
 from ..system import System
-from ..visibility import silhouette
+from ..visibility.sight_lines import disc_behind, star_behind
 from .arguments import labels, number, snapshot, whole
 
 _SAMPLES = 2  # along each side of a pixel
@@ -34,21 +36,19 @@ def image(system: System, phase: float, band: str | None = None, *, pixels: int 
     -------
     xarray.DataArray
         Band intensity in erg s⁻¹ cm⁻² sr⁻¹, against ``y`` and ``x`` in solar radii from the centre of mass. y runs
-        along the projected orbital axis, and rotation recedes at positive x.
+        along the projected orbital axis, and an upright star's rotation recedes at positive x.
     """
     count = whole("pixels", pixels, 8, 4000)
     phase = number("phase", phase, PHASE)
     scene = snapshot(system, phase, band)
-    provenance = survey(scene)
-    q, companion = system.orbit.mass_ratio, scene.stars[0].projected.companion[0]
+    provenance = survey(scene.model)
+    q, first, disc = system.orbit.mass_ratio, scene.stars[0].projected, scene.model.arrangement.disc
+    companion = np.append(first.companion[0, :2] @ first.sky_axes()[0], first.companion[0, 2])
     centres = np.stack([-companion * q / (1.0 + q), companion / (1.0 + q)])
     sizes = [1.04 * star.projected.lobes["nose"][0] for star in scene.stars] + [0.0]
     if system.envelope:
         sizes[:2] = (star.projected.lobes["reach"][0] for star in scene.stars)
-    sizes[1] = max(
-        sizes[1],
-        1.04 * scene.disc_shape.outer * np.hypot(1.0, scene.disc_shape.slope) if scene.disc_shape else 0.0,
-    )
+    sizes[1] = max(sizes[1], 1.04 * disc.reach if disc else 0.0)
     boxes = np.array([centres[k, :2] + side * sizes[k] for k in (0, 1) if sizes[k] for side in (-1.0, 1.0)])
     middle, extent = 0.5 * (boxes.max(axis=0) + boxes.min(axis=0)), np.ptp(boxes, axis=0)
     step = extent.max() / count
@@ -63,13 +63,13 @@ def image(system: System, phase: float, band: str | None = None, *, pixels: int 
         for dy in within
     )
     picture = np.reshape(values, (rows, count)) / _SAMPLES**2
-    if scene.upside_down:
+    if is_upside_down(system):
         picture, y = picture[::-1], -y[::-1]
     coordinates = {
-        name: (name, axis * scene.layout.separation, {"units": "solRad"})
+        name: (name, axis * scene.model.layout.separation, {"units": "solRad"})
         for name, axis in (("x", x), ("y", y))
     }
-    title = f"Phase {phase:g} in {scene.bands[0].name}"
+    title = f"Phase {phase:g} in {scene.model.bands[0].name}"
     attributes = {"units": "erg s-1 cm-2 sr-1"} | labels(provenance, title)
     return xr.DataArray(picture, coordinates, ("y", "x"), "intensity", attributes)
 
@@ -77,17 +77,18 @@ def image(system: System, phase: float, band: str | None = None, *, pixels: int 
 def _look(scene: Scene, centres: Floats, X: Floats, Y: Floats) -> Floats:
     """The intensity of the nearest surface behind each sky point."""
     depth, intensity = np.full(len(X), -np.inf), np.zeros(len(X))
-    if scene.disc_shape:
-        depth, radius, mu = scene.disc_shape.nearest(X - centres[1, 0], Y - centres[1, 1])
+    if disc := scene.model.arrangement.disc:
+        depth, radius, mu = disc_behind(disc, X - centres[1, 0], Y - centres[1, 1])
         depth += centres[1, 2]
         if scene.disc:
             lit = (mu > 0.0) & (radius >= scene.disc.shape.inner)
             intensity[lit] = scene.disc.intensity(radius[lit], mu[lit])[:, 0]
     for star, (X0, Y0, Z0) in zip(scene.stars, centres, strict=False):
-        near = np.flatnonzero(np.hypot(X - X0, Y - Y0) < star.projected.lobes["reach"][0])
-        now = np.zeros_like(near)
-        points, fraction = silhouette.behind(star.projected.lobes, now, X[near] - X0, Y[near] - Y0)
-        front = (fraction < 1.0) & (points[2] + Z0 > depth[near])
-        depth[near[front]] = points[2, front] + Z0
-        intensity[near[front]] = star.intensity(now[front], points[:, front])[:, 0]
+        U, V = star.projected.sky_axes()[0] @ np.stack([X - X0, Y - Y0])
+        Z, mu, gravity, lever = star_behind(star.projected.outlined(np.zeros(1, np.int64)), U, V)
+        front = depth < Z + Z0
+        points = Points(
+            np.zeros(front.sum(), np.int64), *(row[front] for row in (U, V, Z, mu, gravity, lever))
+        )
+        depth[front], intensity[front] = points.Z + Z0, star.intensity(points)[:, 0]
     return intensity

@@ -27,11 +27,14 @@ from atmgrid import AtmgridError, AtmgridWarning
 from atmgrid._support.quantities import PHASE
 
 from .. import orbit
-from ..integration import rays
+from ..integration import slices
+from ..integration.centres import centre_velocities
+from ..integration.model import Model
 from ..integration.scene import Scene
-from ..integration.star import SLIVER, StarBody
+from ..integration.star import StarBody
 from ..numerics.compiled import Floats, Ints, compiled
 from ..numerics.constants import KM, R_SUN
+from ..surfaces.spin import spin_on_sky
 from ..system import System
 from ..system.layout import lay_out
 from .arguments import number, numbers, require_system, whole
@@ -42,8 +45,7 @@ _STEPS_PER_SIGMA = (
 )
 _TOP = 0.99  # below this share of the maximum, Sᵖ is under 10⁻¹⁷
 _WINGS = 6  # sigmas of empty grid on each side, so that the Fourier transform does not wrap the line round
-# Rays, and nodes along each, for every σ in V sin i. They keep neighbouring nodes within about σ in velocity.
-_RAYS_PER_SIGMA, _NODES_PER_SIGMA = 10, 3
+_NODES_PER_SIGMA = 6  # planes, and nodes in each, for every σ in V sin i; they keep neighbours within about σ
 MOST_SIGMAS = 20  # V sin i / σ; the time grows as its square
 _HANDOVER = 0.15  # in V sin i / σ: the stretch below each whole number in which two quadratures are blended
 _NODES_AT_ONCE = 200_000  # some 30 MB of scratch arrays
@@ -78,7 +80,7 @@ def peak_velocities(system: System, phases: ArrayLike, star: int, line_width: fl
     if sigma <= 0.0:
         raise AtmgridError(f"line_width is in km/s, and must be above 0, not {sigma:g}.")
     own = numbers("phases", phases, PHASE) - system.orbit.phase_shift
-    velocity = orbit.motion(system.orbit, own).velocity[:, index]
+    velocity = centre_velocities(system, own)[:, index]
     if index >= len(system.stars):
         return velocity
     if len(system.bands) > 1:
@@ -93,10 +95,10 @@ def peak_velocities(system: System, phases: ArrayLike, star: int, line_width: fl
         warnings.warn(message, AtmgridWarning, stacklevel=2)
     resolutions = _resolutions(vsini / sigma)
     # A star's flux alone takes up to some 1000 nodes at each phase.
-    nodes = max(_RAYS_PER_SIGMA * _NODES_PER_SIGMA * max(resolutions) ** 2, 1000 * system.accuracy**2)
-    at_once, scene = max(4, round(_NODES_AT_ONCE / nodes)), None
+    nodes = max((_NODES_PER_SIGMA * max(resolutions)) ** 2, 1000 * system.accuracy**2)
+    at_once, model = max(4, round(_NODES_AT_ONCE / nodes)), Model(system)
     for start in range(0, len(own), at_once):
-        scene = Scene(system, own[start : start + at_once], scene)
+        scene = Scene(model, own[start : start + at_once])
         for sigmas, weight in resolutions.items():
             velocity[start : start + at_once] += weight * _offsets(scene.stars[index], sigma, sigmas)
     return velocity
@@ -120,7 +122,7 @@ def _vsini(system: System, index: int) -> float:
     layout = lay_out(system)
     radius = layout.figures[index].radius[0] * layout.separation * R_SUN / KM
     spin = system.stars[index].rotation * orbit.frequency(system.orbit)
-    return float(spin * radius * math.sin(math.radians(system.orbit.inclination)))
+    return float(spin * radius * math.hypot(*spin_on_sky(system, index)))
 
 
 def _offsets(body: StarBody, sigma: float, sigmas: int) -> Floats:
@@ -128,13 +130,14 @@ def _offsets(body: StarBody, sigma: float, sigmas: int) -> Floats:
 
     The quadrature resolves so many `sigmas` in V sin i, and is no coarser than the one for the star's flux.
     """
-    lobes, (least_rays, least_nodes) = body.projected.lobes, body.projected.resolution.fan(body.traits())
-    counts = max(_RAYS_PER_SIGMA * sigmas, least_rays), max(_NODES_PER_SIGMA * sigmas, least_nodes)
-    when, area, points = rays.nodes(body.occulters, body.photosphere.spots, np.arange(len(lobes)), *counts)
-    light = area * body.intensity(when, points, for_quadrature=True)[:, 0]
-    peaks = _peaks(_lines(len(lobes), when, body.doppler.shear * points[0] / sigma, light))
-    shown = np.bincount(when, area, len(lobes)) >= SLIVER * np.pi * lobes["pole"] ** 2
-    return np.where(shown, sigma * peaks, 0.0)
+    source, count = body.source, len(body.velocity)
+    planes, nodes = (
+        max(_NODES_PER_SIGMA * sigmas, least) for least in source.resolution.slices(source.traits)
+    )
+    points, area = slices.nodes(body.scenery, np.arange(count), (planes, nodes))
+    light = area * body.intensity(points, for_quadrature=True)[:, 0]
+    peaks = _peaks(_lines(count, points.phase, source.spin_rate * points.lever / sigma, light))
+    return np.where(body.is_hidden(np.bincount(points.phase, area, count)), 0.0, sigma * peaks)
 
 
 def _lines(count: int, row: Ints, velocity: Floats, light: Floats) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 from atmgrid import AtmgridWarning
 
 from ..integration.evaluation import evaluate
+from ..integration.model import BODIES
 from ..integration.provenance import COMPOSITE
-from ..integration.scene import BODIES
 from ..system import System
 from ..system.orbital_elements import CARTESIAN, POLAR
 from .derived import MEANINGS, derived

@@ -2,13 +2,14 @@
 
 from .ephemeris import period_at, phases_at, repeats, times_at
 from .kepler import frequency, masses, semi_amplitudes, separation
-from .positions import Motion, motion, periastron_phase, phase_at, phase_of_turn
+from .positions import Motion, motion, omega_at, periastron_phase, phase_at, phase_of_turn
 
 __all__ = [
     "Motion",
     "frequency",
     "masses",
     "motion",
+    "omega_at",
     "periastron_phase",
     "period_at",
     "phase_at",

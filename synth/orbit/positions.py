@@ -79,6 +79,11 @@ def _apsidal_advance(orbit: Orbit, phases: Floats) -> Floats | float:
     return 0.0 if repeats(orbit) else math.radians(orbit.omega_rate) * days_since_t0(orbit, phases)
 
 
+def omega_at(orbit: Orbit, phase: float) -> float:
+    """ω in radians."""
+    return math.radians(orbit.omega) + float(_apsidal_advance(orbit, np.array(phase)))
+
+
 def _true_minus_mean(e: float, true: Floats | float) -> Floats:
     """The equation of the centre, from M = E − e sin E and tan ½(ν − E) = β sin ν / (1 + β cos ν)."""
     beta = e / (1.0 + math.sqrt(1.0 - e * e))

@@ -1,13 +1,15 @@
 """The flared disc as a solid: inner ≤ ϖ ≤ outer and |z| ≤ slope·ϖ. It looks the same at every phase.
 
-The observer is never below its plane. Azimuth is measured from the side nearest the observer, toward X.
+The observer is never below its plane. Azimuth is measured from the side nearest the observer, toward X. A line of sight
+keeps its X, and has the coordinates near = Z sin i − Y cos i in the disc's plane, and z = Y sin i + Z cos i above it.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.compiled import Bools, Floats
+from ..numerics.compiled import Floats, inner
 
 
 class DiscShape(NamedTuple):
@@ -17,72 +19,66 @@ class DiscShape(NamedTuple):
     sin_i: float
     cos_i: float
 
-    def point(
-        self, radius: Floats | float, azimuth: Floats, z: Floats | float
-    ) -> tuple[Floats, Floats, Floats]:
-        """The sky coordinates X, Y, Z of a point given in the disc's cylindrical coordinates."""
-        near = radius * np.cos(azimuth)
-        return (
-            radius * np.sin(azimuth),
-            z * self.sin_i - near * self.cos_i,
-            near * self.sin_i + z * self.cos_i,
+    @property
+    def reach(self) -> float:
+        """The radius of a sphere that holds it."""
+        return self.outer * math.hypot(1.0, self.slope)
+
+    def edges(self) -> Floats:
+        """[edge, (radius, height)] of its four circular edges."""
+        return np.array(
+            [(r, side * self.slope * r) for r in (self.outer, self.inner) for side in (1.0, -1.0)]
         )
 
-    def face_mu(self, azimuth: Floats) -> Floats:
-        """μ of the upper face: cos i cos β − sin i sin β cos(azimuth), for an opening angle β."""
-        return (self.cos_i - self.slope * self.sin_i * np.cos(azimuth)) / np.hypot(1.0, self.slope)
+    def on_sky(self, radius: float, azimuth: Floats, z: float) -> Floats:
+        """[point, (X, Y)] of points given in the disc's cylindrical coordinates."""
+        return np.stack(
+            [radius * np.sin(azimuth), z * self.sin_i - radius * np.cos(azimuth) * self.cos_i], axis=1
+        )
 
-    def ring(self, radius: float, side: float, arcs: int) -> Floats:
-        """The sky points of the upper (side = 1) or lower (−1) circular edge at a radius."""
-        azimuth = np.linspace(-0.5 * np.pi, 1.5 * np.pi, 2 * arcs + 1)
-        return np.stack(self.point(radius, azimuth, side * self.slope * radius)[:2], axis=1)
 
-    def outlines(self, arcs: int) -> list[tuple[int, Floats]]:
-        """Every curve that can bound the disc's shadow, each with a number that tells the kinds apart."""
-        rings = [
-            (kind, self.ring(radius, side, arcs))
-            for kind, radius in enumerate((self.outer, self.inner))
-            for side in (1.0, -1.0)
-        ]
-        height = np.array([-1.0, 0.0, 1.0]) * self.slope * self.outer * self.sin_i
-        return rings + [(2, np.stack([np.full(3, X), height], axis=1)) for X in (-self.outer, self.outer)]
+class Hit(NamedTuple):
+    """Where a line of sight first meets the disc."""
 
-    def blocks(self, X: Floats, Y: Floats, Z: Floats) -> Bools:
-        """Whether the line of sight from each point passes through the disc."""
-        near, z = Z * self.sin_i - Y * self.cos_i, Y * self.sin_i + Z * self.cos_i
-        climb = self.cos_i / max(self.sin_i, 1e-12)
-        outer, inner = (np.sqrt(np.maximum(radius**2 - X**2, 0.0)) for radius in (self.outer, self.inner))
-        blocked = np.zeros(X.shape, bool)
-        for enter, leave in ((-outer, -inner), (inner, outer)):
-            enter = np.maximum(enter, near)
-            first, last = z + (enter - near) * climb, z + (leave - near) * climb
-            # Height above a face is concave along a line, so the ends of the passage decide.
-            above = (first > self.slope * np.hypot(X, enter)) & (last > self.slope * np.hypot(X, leave))
-            below = (first < -self.slope * np.hypot(X, enter)) & (last < -self.slope * np.hypot(X, leave))
-            blocked |= (leave > enter) & ~above & ~below
-        return blocked
+    Z: float  # −∞ if it does not
+    radius: float
+    mu: float  # 0 on the inner wall, which does not shine
 
-    def nearest(self, X: Floats, Y: Floats) -> tuple[Floats, Floats, Floats]:
-        """Z, radius and μ of the disc's nearest point behind each sky point.
 
-        Z is −∞ where there is none, and μ is 0 on the inner wall, which does not shine.
-        """
-        sin, cos, slope = self.sin_i, self.cos_i, self.slope
-        hits = []
-        with np.errstate(divide="ignore", invalid="ignore"):
-            for radius, side in ((self.outer, 1.0), (self.inner, -1.0)):
-                near = side * np.sqrt(radius**2 - X**2)
-                Z = (near + Y * cos) / sin
-                valid = np.abs(Y * sin + Z * cos) <= slope * radius
-                hits.append((valid, Z, np.full(X.shape, radius), np.maximum(near, 0.0) / radius * sin))
-            a, b = cos**2 - (slope * sin) ** 2, Y * sin * cos * (1.0 + slope**2)
-            root = slope * np.sqrt(Y**2 + a * X**2)
-            for Z in ((root - b) / a, (-root - b) / a):
-                near = Z * sin - Y * cos
-                radii, mu = np.hypot(X, near), self.face_mu(np.arctan2(X, near))
-                valid = (radii >= self.inner) & (radii <= self.outer) & (Y * sin + Z * cos > -1e-12)
-                hits.append((valid & (mu > 0.0), Z, radii, mu))
-        best = np.stack([np.full(X.shape, -np.inf), np.full(X.shape, self.outer), np.zeros(X.shape)])
-        for valid, *values in hits:
-            best = np.where(valid & (values[0] > best[0]), values, best)
-        return best[0], best[1], best[2]
+@inner
+def blocks(disc: DiscShape, X: float, Y: float, Z: float) -> bool:
+    """Whether the line of sight from a point passes through the disc."""
+    near, z = Z * disc.sin_i - Y * disc.cos_i, Y * disc.sin_i + Z * disc.cos_i
+    climb = disc.cos_i / max(disc.sin_i, 1e-12)
+    outer, hole = math.sqrt(max(disc.outer**2 - X * X, 0.0)), math.sqrt(max(disc.inner**2 - X * X, 0.0))
+    for start, leave in ((-outer, -hole), (hole, outer)):
+        enter = max(start, near)
+        first, last = z + (enter - near) * climb, z + (leave - near) * climb
+        first_face, last_face = disc.slope * math.hypot(X, enter), disc.slope * math.hypot(X, leave)
+        # Height above a face is concave along a line, so the ends of the passage decide.
+        above, below = first > first_face and last > last_face, first < -first_face and last < -last_face
+        if leave > enter and not (above or below):
+            return True
+    return False
+
+
+@inner
+def nearest(disc: DiscShape, X: float, Y: float) -> Hit:
+    """The disc's nearest point behind a point of the sky: on its rim, its upper face or its inner wall."""
+    sin, cos, slope = disc.sin_i, disc.cos_i, disc.slope
+    best = Hit(-math.inf, disc.outer, 0.0)
+    for radius, side in ((disc.outer, 1.0), (disc.inner, -1.0)):
+        if abs(X) < radius:
+            near = side * math.sqrt(radius * radius - X * X)
+            Z = (near + Y * cos) / sin
+            if abs(Y * sin + Z * cos) <= slope * radius and best.Z < Z:
+                best = Hit(Z, radius, max(near, 0.0) / radius * sin)
+    # The line enters the cone z = slope·ϖ at this root of a quadratic, in a form that holds as the cone turns edge-on.
+    root = math.sqrt(Y * Y + (cos * cos - (slope * sin) ** 2) * X * X)
+    radius = (Y * Y + (cos * X) ** 2) / (cos * root + slope * sin * Y)
+    if disc.inner <= radius <= disc.outer:
+        near = math.copysign(math.sqrt(max(radius * radius - X * X, 0.0)), slope * radius * sin - Y)
+        Z = near * sin + slope * radius * cos
+        if best.Z < Z:
+            best = Hit(Z, radius, root / (radius * math.sqrt(1.0 + slope * slope)))
+    return best

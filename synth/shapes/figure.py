@@ -5,60 +5,65 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.compiled import Floats
-from . import roche
-from .mesh import Mesh, quadrant
-from .roche import Lobes
+from ..numerics.compiled import Floats, Records, compiled
+from .extents import blank, measure, on_axis, saddle
+from .mesh import Mesh, mesh_on
+from .roche import Field, excess
 
 
 class Figure(NamedTuple):
     """A star's shape at one or more separations."""
 
-    lobes: Lobes
+    lobes: Records
     mesh: Mesh
-
-    @property
-    def radius(self) -> Floats:
-        """The radius of the sphere of equal volume."""
-        return np.cbrt(0.75 / np.pi * self.mesh.volume())
+    radius: Floats  # of the sphere of equal volume
 
     @property
     def polar_gravity(self) -> Floats:
-        """|∇Ω| at the pole, where ∂Ω/∂z = −1/r² − q r/r₂³ and ∂Ω/∂x = q D/r₂³ − q/D²."""
+        """|∇Ω| at an upright star's pole, where ∂Ω/∂z = −1/r² − q r/r₂³ and ∂Ω/∂x = q D/r₂³ − q/D²."""
         pole, distance = self.lobes["pole"], self.lobes["distance"]
         other = self.lobes["q"] / np.hypot(pole, distance) ** 3
         return np.hypot(pole**-2 + other * pole, other * distance - self.lobes["q"] / distance**2)
 
+    @property
+    def fill(self) -> float:
+        """x_point / x_L1, at the first separation."""
+        return float(self.lobes["nose"][0] / self.lobes["l1"][0])
 
-def _blank(q: float, rotation: float, distance: Floats | float) -> Lobes:
-    lobes = np.zeros(np.size(distance), roche.LOBE)
-    lobes["q"], lobes["distance"], lobes["neck"] = q, distance, np.inf
-    lobes["centrifugal"] = 0.5 * rotation**2 * (1.0 + q)
+
+def lobes_of(q: float, rotation: float, distance: Floats, spin: Floats | None = None) -> Records:
+    """Lobes whose potentials are still to be set. spin[lobe, 3] is a tilted star's axis in its body frame."""
+    lobes = blank(float(q), float(rotation), np.ascontiguousarray(distance, float))
+    if spin is not None:
+        lobes["spin"]["x"], lobes["spin"]["y"] = spin[:, 0], spin[:, 1]
+        lobes["spin"]["z"] = np.minimum(spin[:, 2], np.nextafter(1.0, 0.0))  # exactly 1 marks an upright star
     return lobes
 
 
-def _on_axis(lobes: Lobes, x: float) -> float:
+def _constants(lobes: Records) -> tuple[float, float, float]:
     lobe = lobes[0]
-    return roche.excess((lobe["q"], lobe["distance"], lobe["centrifugal"], 0.0), x * x, x, 0.0)[0]
+    return float(lobe["q"]), float(lobe["distance"]), float(lobe["centrifugal"])
 
 
-def _saddle(lobes: Lobes, side: float) -> float:
-    return roche.saddle(lobes["q"][0], lobes["distance"][0], lobes["centrifugal"][0], side)
+def _mesh_for_volume(lobes: Records) -> Mesh:
+    """Fast rotation sharpens the equator, which the sectors must then resolve."""
+    flattening = float((lobes["centrifugal"] * lobes["pole"] ** 3).max())  # 4/27 at break-up
+    if flattening > 0.11:
+        return mesh_on(lobes, 48, 48)
+    return mesh_on(lobes, 32, 12) if flattening > 0.06 else mesh_on(lobes, 24, 4)
 
 
-def _finish(lobes: Lobes) -> Figure:
-    """Measure lobes whose potentials are set, and lay a mesh on them that is fine enough for their volumes."""
-    roche.measure(lobes)
-    # Fast rotation sharpens the equator, which the sectors must then resolve.
-    flattened = (-lobes["back"] / lobes["pole"]).max() > 1.2
-    return Figure(lobes, quadrant(lobes, 40, 24) if flattened else quadrant(lobes, 24, 4))
+def _finish(lobes: Records) -> Figure:
+    measure(lobes)
+    mesh = _mesh_for_volume(lobes)
+    return Figure(lobes, mesh, mesh.radius())
 
 
 @lru_cache(maxsize=16)
 def from_fill(q: float, rotation: float, distance: float, fill: float) -> Figure:
     """The equipotential through the point that lies `fill` of the way from the centre to L1."""
-    lobes = _blank(q, rotation, distance)
-    lobes["potential"] = _on_axis(lobes, fill * _saddle(lobes, 1.0))
+    lobes = lobes_of(q, rotation, np.array([distance]))
+    lobes["potential"] = on_axis(*_constants(lobes), fill * float(lobes["l1"][0]))
     return _finish(lobes)
 
 
@@ -67,23 +72,53 @@ def from_radius(q: float, rotation: float, distance: float, radius: float) -> Fi
     return with_volume(q, rotation, np.array([distance]), radius)
 
 
-def with_volume(q: float, rotation: float, distance: Floats, radius: float) -> Figure:
-    """The figures of one volume at several separations. A star too large comes back filling its lobe."""
-    lobes = _blank(q, rotation, distance)
+def with_volume(
+    q: float, rotation: float, distance: Floats, radius: float, spin: Floats | None = None
+) -> Figure:
+    """The figures of one volume at several separations and tilts. An upright star too large for its lobe fills it."""
+    lobes = lobes_of(q, rotation, distance, spin)
     # The first guess is Ω averaged over a sphere of that radius.
     lobes["potential"] = 1.0 / radius + q / distance + 2.0 / 3.0 * lobes["centrifugal"] * radius**2
     for _ in range(30):
-        figure = _finish(lobes)
-        now = figure.radius
-        # Newton's method on 1/radius, which is nearly linear in Ω; dV/dΩ = −∮ dA/|∇Ω|.
-        step = (
-            (1.0 / radius - 1.0 / now) * 4.0 * np.pi * now**4 / figure.mesh.total(1.0 / figure.mesh.gravity)
-        )
-        step[(lobes["nose"] == lobes["l1"]) & (step < 0.0)] = 0.0
-        if np.abs(step).max() < 1e-9 / radius:
+        measure(lobes)
+        mesh = _mesh_for_volume(lobes)
+        now, settled = _step_toward(radius, lobes, *mesh[1:3], *mesh[4:])
+        if settled:
             break
-        lobes["potential"] += step
-    return figure
+    return Figure(lobes, mesh, now)
+
+
+@compiled
+def _step_toward(
+    radius: float,
+    lobes: Records,
+    y: Floats,
+    z: Floats,
+    normal_y: Floats,
+    normal_z: Floats,
+    gravity: Floats,
+    area: Floats,
+    copies: int,
+) -> tuple[Floats, bool]:
+    """One Newton step of the potentials on 1/radius, which is nearly linear in Ω; dV/dΩ = −∮ dA/|∇Ω|.
+
+    Returns the radii before the step, and whether all were right already.
+    """
+    now, settled = np.empty(len(lobes)), True
+    for k, lobe in enumerate(lobes):
+        volume = shrinking = 0.0
+        for i in range(area.shape[1]):
+            for j in range(area.shape[2]):
+                height = y[k, i, j] * normal_y[k, i, j] + z[k, i, j] * normal_z[k, i, j]
+                volume += 0.5 * copies * area[k, i, j] * height
+                shrinking += copies * area[k, i, j] / gravity[k, i, j]
+        now[k] = (0.75 / np.pi * volume) ** (1.0 / 3.0)
+        step = (1.0 / radius - 1.0 / now[k]) * 4.0 * np.pi * now[k] ** 4 / shrinking
+        full = lobe.nose == lobe.l1 and step < 0.0 and lobe.spin.z == 1.0
+        if abs(step) > 1e-11 / radius and not full:
+            lobe.potential += step
+            settled = False
+    return now, settled
 
 
 @lru_cache(maxsize=16)
@@ -92,11 +127,13 @@ def envelope(q: float, fillout: float) -> tuple[Figure, Figure]:
 
     Ω = Ω_L1 − fillout (Ω_L1 − Ω_L2), where L2 is whichever outer saddle point would be overflowed first.
     """
-    first, second = _blank(q, 1.0, 1.0), _blank(1.0 / q, 1.0, 1.0)
+    first, second = (lobes_of(ratio, 1.0, np.ones(1)) for ratio in (q, 1.0 / q))
     shift = 0.5 * (1.0 - q)  # Ω in star 1's frame is q·Ω₂ + shift
-    inner = _on_axis(first, _saddle(first, 1.0))
-    outer = max(_on_axis(first, _saddle(first, -1.0)), q * _on_axis(second, _saddle(second, -1.0)) + shift)
-    first["potential"] = inner - fillout * (inner - outer)
+    behind_first, behind_second = (
+        on_axis(*own, saddle(*own, -1.0)) for own in map(_constants, (first, second))
+    )
+    inner = on_axis(*_constants(first), float(first["l1"][0]))
+    first["potential"] = inner - fillout * (inner - max(behind_first, q * behind_second + shift))
     second["potential"] = (first["potential"] - shift) / q
     if fillout > 0.0:
         first["neck"] = _neck(first)
@@ -104,21 +141,16 @@ def envelope(q: float, fillout: float) -> tuple[Figure, Figure]:
     return _finish(first), _finish(second)
 
 
-def _neck(lobes: Lobes) -> float:
+def _neck(lobes: Records) -> float:
     """x where the envelope's height above the orbital plane is least: there ∂Ω/∂x = 0 on its ridge."""
-    x = _saddle(lobes, 1.0)
-    field = (lobes["q"][0], 1.0, lobes["centrifugal"][0], lobes["potential"][0])
-    trial = lobes.copy()
+    field = Field(*_constants(lobes), 0.0, (1.0, 0.0, 0.0), (0.0, 0.0, 1.0))
+    x, trial = float(lobes["l1"][0]), lobes.copy()
     for _ in range(40):
         trial["neck"] = x
-        roche.measure(trial)
-        z = trial["waist_z"][0]
-        slopes = []
-        for at in (x, x + 1e-6):
-            _, a, b, _ = roche.excess(field, at * at + z * z, at, z)
-            slopes.append(a * at + b)
-        step = 1e-6 * slopes[0] / (slopes[1] - slopes[0])
+        measure(trial)
+        here, ahead = (excess(field, (at, 0.0, float(trial["waist_z"][0])))[1][0] for at in (x, x + 1e-6))
+        step = 1e-6 * here / (ahead - here)
         x -= step
-        if abs(step) < 1e-10:
+        if abs(step) < 1e-11:
             break
-    return float(x)
+    return x

@@ -1,7 +1,8 @@
 """A mesh fixed to a star, for integrals over its whole surface: volume, mean temperature and reflection.
 
-Rings lie about the line of centres at Chebyshev points in x, so they crowd toward L1 or the neck and
-Fejér's rule converges quickly even for a star that fills its lobe. Only the quadrant y, z > 0 is built.
+Rings lie about the line of centres. On an upright star they lie at Chebyshev points in x, so they crowd toward L1 or
+the neck, and Fejér's rule converges quickly even for a star that fills its lobe; only the quadrant y, z > 0 is built.
+A tilted star has no such symmetry, nor are its ends on that line. Its rings are whole, and lie at such points in x/r.
 """
 
 import math
@@ -10,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.compiled import Floats, compiled
-from .roche import Lobes, crossing, excess, field_of
+from ..numerics.compiled import Floats, Ints, Record, Records, compiled, inner
+from ..numerics.vectors import ORIGIN, Vector, dot, length, moved
+from .roche import crossing, excess, field_of
 
 
 class Mesh(NamedTuple):
-    """Arrays of shape (lobe, ring, sector). Rings run from the nose back; `area` is for one quadrant."""
+    """Arrays of shape (lobe, ring, sector). Rings run from the nose back, and sectors from y toward z."""
 
     x: Floats
     y: Floats
@@ -25,18 +27,33 @@ class Mesh(NamedTuple):
     normal_z: Floats
     gravity: Floats  # |∇Ω|
     area: Floats
+    copies: int  # how many such meshes make up the star: 4 for a quadrant
 
     def total(self, values: Floats | float = 1.0) -> Floats:
         """∫ values dA over each whole star."""
-        return 4.0 * (self.area * values).sum(axis=(1, 2))
+        return self.copies * (self.area * values).sum(axis=(1, 2))
 
-    def volume(self) -> Floats:
-        """½ ∮ (y n_y + z n_z) dA, by the divergence theorem. The plane of an envelope's neck adds nothing to it."""
-        return self.total(self.y * self.normal_y + self.z * self.normal_z) / 2.0
+    def radius(self) -> Floats:
+        """Of the sphere of equal volume. V = ½ ∮ (y n_y + z n_z) dA, to which the plane of a neck adds nothing."""
+        return np.cbrt(0.375 / np.pi * self.total(self.y * self.normal_y + self.z * self.normal_z))
 
 
-def quadrant(lobes: Lobes, rings: int, sectors: int) -> Mesh:
-    return Mesh(*_build(lobes, *_fejer(rings), sectors))
+def are_tilted(lobes: Records) -> bool:
+    return bool((lobes["spin"]["z"] != 1.0).any())
+
+
+def mesh_on(lobes: Records, rings: int, sectors: int) -> Mesh:
+    """`sectors` lie in each quadrant."""
+    whole = are_tilted(lobes)
+    x, y, z, normal_x, normal_y, normal_z, gravity, area = _build(lobes, *_fejer(rings), sectors, whole)
+    return Mesh(x, y, z, normal_x, normal_y, normal_z, gravity, area, 1 if whole else 4)
+
+
+def ring_coordinate(lobes: Records, which: Ints, x: Floats, y: Floats, z: Floats) -> Floats:
+    """Where points of lobes[which] lie among a mesh's rings: from −1 at the back to 1 at the nose."""
+    if are_tilted(lobes):
+        return x / np.sqrt(x * x + y * y + z * z)
+    return (x - lobes["back"][which]) * (2.0 / (lobes["nose"] - lobes["back"]))[which] - 1.0
 
 
 @lru_cache
@@ -48,27 +65,32 @@ def _fejer(count: int) -> tuple[Floats, Floats]:
     return np.cos(angle), 2.0 / count * (1.0 - 2.0 * series)
 
 
+@inner
+def _spoke(lobe: Record, node: float, cos: float, sin: float, whole: bool) -> tuple[Vector, Vector]:
+    """The start and the unit direction e of the line on which a mesh point lies."""
+    if whole:
+        across = math.sqrt(1.0 - node * node)
+        return ORIGIN, (node, across * cos, across * sin)
+    return (lobe.back + 0.5 * (lobe.nose - lobe.back) * (1.0 + node), 0.0, 0.0), (0.0, cos, sin)
+
+
 @compiled
-def _build(lobes: Lobes, nodes: Floats, weights: Floats, sectors: int) -> Floats:
-    """The fields of `Mesh`. At distance s from the x axis, along the unit vector u, dA = s dφ dx / (n·u)."""
-    out = np.empty((8, len(lobes), len(nodes), sectors))
-    step = 0.5 * math.pi / sectors
-    for j in range(sectors):
-        uy, uz = math.cos((j + 0.5) * step), math.sin((j + 0.5) * step)
-        for k in range(len(lobes)):
-            lobe = lobes[k]
-            half = 0.5 * (lobe.nose - lobe.back)
-            for i in range(len(nodes)):
-                x = lobe.back + half * (1.0 + nodes[i])
-                guess = out[2, k, i, j - 1] / math.sin((j - 0.5) * step) if j else 0.0
-                guess = guess or lobe.pole * math.sqrt(1.0 - nodes[i] ** 2)
-                s = crossing(lobe, (x * x, 0.0, x, 0.0, 0.0, uz), 0.0, guess)
-                y, z = s * uy, s * uz
-                _, a, b, c = excess(field_of(lobe), x * x + s * s, x, z)
-                gx, gy, gz = -a * x - b, -a * y, -a * z - c
-                gravity = math.sqrt(gx * gx + gy * gy + gz * gz)
-                out[0, k, i, j], out[1, k, i, j], out[2, k, i, j] = x, y, z
-                out[3, k, i, j], out[4, k, i, j], out[5, k, i, j] = gx / gravity, gy / gravity, gz / gravity
-                out[6, k, i, j] = gravity
-                out[7, k, i, j] = s * step * half * weights[i] * gravity / (gy * uy + gz * uz)
+def _build(lobes: Records, nodes: Floats, weights: Floats, sectors: int, whole: bool) -> Floats:
+    """The fields of `Mesh`. At s along a spoke, dA = s dφ dx / (n·e), or on a whole mesh s² dφ d(x/r) / (n·e)."""
+    out = np.empty((8, len(lobes), len(nodes), sectors * (4 if whole else 1)))
+    step, last = 0.5 * math.pi / sectors, np.empty(len(nodes))
+    for k, lobe in enumerate(lobes):
+        for j in range(out.shape[3]):
+            cos, sin = math.cos((j + 0.5) * step), math.sin((j + 0.5) * step)
+            for i, node in enumerate(nodes):
+                start, direction = _spoke(lobe, node, cos, sin, whole)
+                guess = last[i] if j else lobe.pole * (1.0 if whole else math.sqrt(1.0 - node * node))
+                last[i] = s = crossing(lobe, start, direction, guess, math.inf)
+                point = moved(start, s, direction)
+                gravity = excess(field_of(lobe), point)[1]
+                size, width = length(gravity), s if whole else 0.5 * (lobe.nose - lobe.back)
+                for axis in range(3):
+                    out[axis, k, i, j], out[3 + axis, k, i, j] = point[axis], -gravity[axis] / size
+                out[6, k, i, j] = size
+                out[7, k, i, j] = -s * step * width * weights[i] * size / dot(gravity, direction)
     return out

@@ -1,177 +1,146 @@
 """The Roche potential of one star, and where straight lines cross its surface.
 
-In the star's body frame, with lengths in units of the semi-major axis a and Ω in units of GM/a,
+With lengths in units of the semi-major axis a, and Ω in units of GM/a, at a point r from the star's centre
 
-    Ω = 1/r + q (1/r₂ − x/D²) + C (x² + y²),    C = F² (1 + q) / 2.
+    Ω = 1/r + q (1/r₂ − x/D²) + C (r² − h²),    C = F² (1 + q) / 2.
 
-r and r₂ are the distances from the star and from its companion, which lies at x = D. q is the companion's mass over
-the star's, and F is the star's rate of rotation over the mean orbital rate. C is called `centrifugal` here.
+The companion lies at a distance D along the unit vector d̂, and r₂ is the distance from it. x = r·d̂, and h = r·ŝ is the
+height along the spin axis. q is the companion's mass over the star's, and F is the star's rate of rotation over the
+mean orbital rate. C is called `centrifugal` here.
 
-This is equation A.1 of Orosz & Hauschildt (2000), with D kept explicit for eccentric orbits (Wilson 1979). Ω depends on
-a point through r², x and z alone, so the same functions serve the body frame and the sky frame.
+This is equation A.1 of Orosz & Hauschildt (2000), with D kept explicit for eccentric orbits (Wilson 1979), and ŝ for
+tilted stars (Horvat et al. 2018). A lobe carries d̂ and ŝ, so the same functions serve in any frame.
 """
 
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.compiled import Floats, compiled
+from ..numerics.compiled import Floats, Record, Records, compiled, inner
+from ..numerics.vectors import ORIGIN, VECTOR, Vector, dot, moved, scaled, vector
 
-LOBE = np.dtype(
-    [
-        (name, np.float64)
-        for name in (
-            "q",  # the companion's mass over this star's
-            "distance",  # D
-            "centrifugal",  # C
-            "potential",  # Ω on the surface
-            "neck",  # x of the plane that parts an envelope; infinite for a separate star
-            "l1",  # x of the inner saddle point
-            "pole",  # polar radius
-            "nose",  # largest x
-            "back",  # smallest x
-            "waist_y",  # half-widths of the neck
-            "waist_z",
-            "reach",  # radius of a sphere that holds the star and no over_r2 region above its potential
-            "ax",  # the body's x axis in the sky frame
-            "ay",
-            "az",
-            "sin_i",  # the spin axis in the sky frame is (0, sin i, cos i)
-            "cos_i",
-        )
-    ]
+_NUMBERS = (
+    "q",  # the companion's mass over this star's
+    "distance",  # D
+    "centrifugal",  # C
+    "potential",  # Ω on the surface
+    "neck",  # x of the plane that parts an envelope; infinite for a separate star
+    "l1",  # x of the inner saddle point, were the spin not tilted
+    "pole",  # polar radius
+    "nose",  # largest x; for a tilted star, a bound on it
+    "back",  # smallest x, likewise
+    "waist_y",  # half-widths of the neck
+    "waist_z",
+    "reach",  # radius of a sphere that holds the star, and no other region above its potential
 )
-
-Lobe = Any  # one LOBE record
-Lobes = np.ndarray
-Field = tuple[float, float, float, float]  # q, D, centrifugal, Ω
-# The point origin + s·direction as (origin², origin·direction, origin x, origin z, direction x, direction z).
-Line = tuple[float, float, float, float, float, float]
+LOBE = np.dtype([*((name, np.float64) for name in _NUMBERS), ("toward", VECTOR), ("spin", VECTOR)])
 
 
-@compiled
-def field_of(lobe: Lobe) -> Field:
-    return lobe.q, lobe.distance, lobe.centrifugal, lobe.potential
+class Field(NamedTuple):
+    """What Ω depends on. Unlike a lobe's record, it can stay in registers through a loop."""
+
+    q: float
+    distance: float
+    centrifugal: float
+    potential: float
+    toward: Vector  # d̂
+    spin: Vector  # ŝ
 
 
-@compiled
-def excess(field: Field, r2: float, x: float, z: float) -> tuple[float, float, float, float]:
-    """Ω minus its surface value (positive inside), and the three terms of its gradient.
-
-        ∇Ω = a r + b x̂ + c ẑ,    a = 2C − 1/r³ − q/r₂³,    b = q D/r₂³ − q/D²,    c = −2C z
-
-    The gravity is g = ∇Ω in units of GM/a², and the outward normal is −∇Ω/|∇Ω|.
-    """
-    q, distance, centrifugal, surface = field
-    over_r = 1.0 / math.sqrt(r2)
-    over_r2 = 1.0 / math.sqrt(r2 + distance * (distance - 2.0 * x))
-    companion_pull = q * over_r2 * over_r2 * over_r2
-    orbital_acceleration = q / (distance * distance)
-    value = over_r + q * over_r2 - orbital_acceleration * x + centrifugal * (r2 - z * z) - surface
-    return (
-        value,
-        2.0 * centrifugal - over_r * over_r * over_r - companion_pull,
-        companion_pull * distance - orbital_acceleration,
-        -2.0 * centrifugal * z,
+@inner
+def field_of(lobe: Record) -> Field:
+    return Field(
+        lobe.q, lobe.distance, lobe.centrifugal, lobe.potential, vector(lobe.toward), vector(lobe.spin)
     )
 
 
-@compiled
-def along(field: Field, line: Line, s: float) -> tuple[float, float]:
-    """The excess potential at distance `s` along a line, and its slope."""
-    origin2, offset, x, z, ux, uz = line
-    value, a, b, c = excess(field, origin2 + s * (2.0 * offset + s), x + s * ux, z + s * uz)
-    return value, a * (offset + s) + b * ux + c * uz
+@inner
+def excess(field: Field, r: Vector) -> tuple[float, Vector]:
+    """Ω minus its surface value, which is positive inside, and the gravity ∇Ω in units of GM/a².
+
+    ∇Ω = (2C − 1/r³ − q/r₂³) r + (q D/r₂³ − q/D²) d̂ − 2C h ŝ
+    """
+    q, distance, centrifugal, potential, toward, spin = field
+    r_squared, x, height = dot(r, r), dot(r, toward), dot(r, spin)
+    own, other = 1.0 / math.sqrt(r_squared), 1.0 / math.sqrt(r_squared + distance * (distance - 2.0 * x))
+    pull, acceleration = q * other * other * other, q / (distance * distance)
+    value = own + q * other - acceleration * x + centrifugal * (r_squared - height * height) - potential
+    gravity = moved(
+        scaled(2.0 * centrifugal - own * own * own - pull, r), pull * distance - acceleration, toward
+    )
+    return value, moved(gravity, -2.0 * centrifugal * height, spin)
 
 
-@compiled
-def crossing(lobe: Lobe, line: Line, inside: float, guess: float) -> float:
-    """Where a line leaves the star beyond the point `inside`: Newton's method within a bracket."""
-    origin2, offset, x, _, ux, _ = line
-    field = field_of(lobe)
-    outside = math.sqrt(max(offset * offset - origin2 + lobe.reach * lobe.reach, 0.0)) - offset
-    if ux < 0.0:
-        outside = min(outside, (lobe.back - x) / ux)
-    elif x + outside * ux > lobe.neck:
-        outside = (lobe.neck - x) / ux
-        if along(field, line, outside)[0] > 0.0:
-            return outside
-    s = guess
+@inner
+def tide(field: Field, r: Vector, direction: Vector) -> Vector:
+    """(e·∇)∇Ω, the rate at which gravity changes along the direction e."""
+    q, distance, centrifugal, _, toward, spin = field
+    r_squared, from_other = dot(r, r), moved(r, -distance, toward)
+    own = 1.0 / math.sqrt(r_squared)
+    other = 1.0 / math.sqrt(r_squared + distance * (distance - 2.0 * dot(r, toward)))
+    change = scaled(2.0 * centrifugal - own**3 - q * other**3, direction)
+    change = moved(change, 3.0 * own**5 * dot(r, direction), r)
+    change = moved(change, 3.0 * q * other**5 * dot(from_other, direction), from_other)
+    return moved(change, -2.0 * centrifugal * dot(spin, direction), spin)
+
+
+@inner
+def belongs(lobe: Record, r: Vector) -> bool:
+    """Whether a point of the equipotential is on this star, and not on the companion or in outer space."""
+    x = dot(r, vector(lobe.toward))
+    return bool(dot(r, r) <= lobe.reach**2 and 1.000001 * lobe.back <= x <= lobe.neck)
+
+
+@inner
+def crossing(lobe: Record, inside: Vector, direction: Vector, guess: float, farthest: float) -> float:
+    """The s at which the line inside + s·direction leaves the star: Newton's method, within a bracket.
+
+    It is at most `farthest`. In an envelope, a line may leave through the plane of the neck.
+    """
+    field, squared, offset = field_of(lobe), dot(direction, direction), dot(inside, direction)
+    to_sphere = (
+        math.sqrt(max(offset * offset + squared * (lobe.reach**2 - dot(inside, inside)), 0.0)) - offset
+    )
+    low, high = 0.0, min(farthest, to_sphere / squared)
+    x, x_rate = dot(inside, field.toward), dot(direction, field.toward)
+    if x_rate < -1e-9:
+        high = min(high, (1.000001 * lobe.back - x) / x_rate)
+    elif x_rate > 1e-9 and x + high * x_rate > lobe.neck:
+        high = max((lobe.neck - x) / x_rate, 0.0)
+        if excess(field, moved(inside, high, direction))[0] > 0.0:
+            return high
+    close, s = 2e-7 * lobe.pole / math.sqrt(squared), guess  # a Newton step this short leaves its square
     for _ in range(80):  # enough for bisection alone, should every Newton step leave the bracket
-        if not inside <= s <= outside:
-            s = 0.5 * (inside + outside)
-        value, slope = along(field, line, s)
-        if value > 0.0:
-            inside = s
-        else:
-            outside = s
-        if slope < 0.0:
-            s -= value / slope
-            if abs(value) < -2e-7 * lobe.pole * slope:  # the step just taken squares this error
-                return s
-        else:
-            s = np.inf
-        if outside - inside < 1e-12:
+        if not low <= s <= high:
+            s = 0.5 * (low + high)
+        value, gravity = excess(field, moved(inside, s, direction))
+        low, high = (s, high) if value > 0.0 else (low, s)
+        slope = dot(gravity, direction)
+        s = s - value / slope if slope < 0.0 else math.inf
+        if abs(value) < -close * slope:
+            return s
+        if high - low < 1e-5 * close:
             break
-    return inside
+    return low
+
+
+@inner
+def radius(lobe: Record, direction: Vector, guess: float) -> float:
+    """The radius along a unit vector."""
+    return crossing(lobe, ORIGIN, direction, guess, math.inf)
 
 
 @compiled
-def radius(lobe: Lobe, ux: float, uz: float, guess: float) -> float:
-    """The radius along the unit vector whose body components are ux and uz."""
-    return crossing(lobe, (0.0, 0.0, 0.0, 0.0, ux, uz), 0.0, guess)
-
-
-@compiled
-def saddle(q: float, distance: float, centrifugal: float, side: float) -> float:
-    """x where ∂Ω/∂x vanishes: L1 for side = 1, and the point behind the star for −1. 52 halvings fix every bit."""
-    near, far = 0.0, distance if side > 0.0 else -3.0 * distance
-    for _ in range(52):
-        x = 0.5 * (near + far)
-        _, a, b, _ = excess((q, distance, centrifugal, 0.0), x * x, x, 0.0)
-        if side * (a * x + b) < 0.0:
-            near = x
-        else:
-            far = x
-    return near
-
-
-@compiled
-def measure(lobes: Lobes) -> None:
-    """Fill in each lobe's extent from its potential, which is first raised to L1's if it overflows."""
-    for lobe in lobes:
-        lobe.l1 = saddle(lobe.q, lobe.distance, lobe.centrifugal, 1.0)
-        overflow = excess(field_of(lobe), lobe.l1 * lobe.l1, lobe.l1, 0.0)[0]
-        contact = lobe.neck < np.inf
-        if overflow > 0.0 and not contact:
-            lobe.potential += overflow
-        lobe.back = saddle(lobe.q, lobe.distance, lobe.centrifugal, -1.0) if contact else -lobe.l1
-        lobe.reach = max(lobe.l1, -lobe.back)
-        lobe.pole = min(1.0 / (lobe.potential - lobe.q / lobe.distance), lobe.l1)
-        lobe.pole = radius(lobe, 0.0, 1.0, lobe.pole)
-        lobe.back = -radius(lobe, -1.0, 0.0, lobe.pole)
-        if contact:
-            lobe.nose = lobe.neck
-            lobe.reach = 1.0  # for now, so that the search across the neck is not cut short
-            lobe.waist_y = crossing(lobe, (lobe.neck**2, 0.0, lobe.neck, 0.0, 0.0, 0.0), 0.0, 0.05)
-            lobe.waist_z = crossing(lobe, (lobe.neck**2, 0.0, lobe.neck, 0.0, 0.0, 1.0), 0.0, 0.05)
-            lobe.reach = 1.05 * max(-lobe.back, math.hypot(lobe.neck, lobe.waist_y))
-        else:
-            lobe.nose = lobe.l1 if overflow > -1e-13 * lobe.potential else radius(lobe, 1.0, 0.0, lobe.pole)
-            lobe.reach = min(lobe.l1, 1.01 * lobe.nose)
-
-
-@compiled
-def surface(lobes: Lobes, direction: Floats) -> tuple[Floats, Floats]:
-    """Surface points along body-frame unit vectors direction[lobe, n, 3], and −∇Ω at each."""
+def surface(lobes: Records, direction: Floats) -> tuple[Floats, Floats]:
+    """Surface points along unit vectors direction[lobe, n, 3], and −∇Ω at each."""
     point, outward = np.empty_like(direction), np.empty_like(direction)
     for k in range(len(lobes)):
         r = lobes[k].pole
         for n in range(direction.shape[1]):
-            r = radius(lobes[k], direction[k, n, 0], direction[k, n, 2], r)
-            x, y, z = r * direction[k, n, 0], r * direction[k, n, 1], r * direction[k, n, 2]
-            _, a, b, c = excess(field_of(lobes[k]), r * r, x, z)
-            point[k, n, 0], point[k, n, 1], point[k, n, 2] = x, y, z
-            outward[k, n, 0], outward[k, n, 1], outward[k, n, 2] = -a * x - b, -a * y, -a * z - c
+            unit = direction[k, n, 0], direction[k, n, 1], direction[k, n, 2]
+            r = radius(lobes[k], unit, r)
+            gravity = excess(field_of(lobes[k]), scaled(r, unit))[1]
+            for axis in range(3):
+                point[k, n, axis], outward[k, n, axis] = r * unit[axis], -gravity[axis]
     return point, outward

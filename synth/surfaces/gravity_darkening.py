@@ -8,63 +8,56 @@ of Orosz & Hauschildt (2000). The gravity is g = |∇Ω| GM/a², with the Roche 
 frame that turns with the star; M is the star's own mass, and a the semi-major axis.
 """
 
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from .. import orbit
-from ..numerics.compiled import Floats, Ints
+from ..numerics.compiled import Floats, Ints, Records
 from ..numerics.constants import GM_SUN, R_SUN
-from ..shapes.figure import Figure, with_volume
+from ..shapes.figure import Figure
+from ..shapes.mesh import Mesh
 from ..system import System
 from ..system.layout import Layout
 
-# Gravity vanishes at L1, where T would too. It is held at this share of the polar value, on about 1e-7 of the surface.
+# Gravity vanishes at L1, where T would too. It is held at this share of 1/r_pole², on about 1e-7 of the surface.
 GRAVITY_FLOOR = 1e-3
 
 
-class DarkenedStar:
-    """A star's shape at one or more separations, and its temperature before spots and irradiation.
+class DarkenedStar(NamedTuple):
+    """A star in one or more shapes, and its temperature before spots and irradiation."""
 
-    `polar_teff` is in K, one for each of the figure's separations. `gravity_unit` is GM/a² in cm s⁻².
-    """
+    lobes: Records
+    log_teff_at_unit_gravity: Floats  # ln T where |∇Ω| = 1, for each shape
+    beta: float
+    gravity_unit: float  # GM/a² in cm s⁻²
+    least_gravity: float
 
-    def __init__(self, figure: Figure, polar_teff: Floats, beta: float, gravity_unit: float) -> None:
-        self.figure, self.polar_teff, self.beta, self.gravity_unit = figure, polar_teff, beta, gravity_unit
-        polar_gravity = figure.polar_gravity
-        self._least_gravity = GRAVITY_FLOOR * polar_gravity.min()
-        self._log_teff_at_unit_gravity = np.log(polar_teff) - beta * np.log(polar_gravity)
-
-    def at(self, separation_index: Ints | int, gravity: Floats) -> tuple[Floats, Floats]:
-        """ln T and log₁₀ g in cgs, where |∇Ω| = `gravity`. The index picks one of the figure's separations."""
-        log_gravity = np.log(np.maximum(gravity, self._least_gravity))
-        log_teff = self._log_teff_at_unit_gravity[separation_index] + self.beta * log_gravity
-        return log_teff, np.log10(self.gravity_unit) + log_gravity / np.log(10.0)
+    def at(self, shape: Ints | int, gravity: Floats) -> tuple[Floats, Floats]:
+        """ln T and log₁₀ g in cgs, where |∇Ω| = `gravity` on the lobes with the index `shape`."""
+        log_gravity = np.log(np.maximum(gravity, self.least_gravity))
+        log_teff = self.log_teff_at_unit_gravity[shape] + self.beta * log_gravity
+        return log_teff, math.log10(self.gravity_unit) + log_gravity * (1.0 / math.log(10.0))
 
 
-def mean_over_polar_teff(figure: Figure, beta: float) -> Floats:
-    """T_mean / T_pole = [∮ (g/g_pole)^4β dA / ∮ dA]^¼ at each of a figure's separations."""
-    relative_gravity = figure.mesh.gravity / figure.polar_gravity[:, None, None]
-    return (figure.mesh.total(relative_gravity ** (4.0 * beta)) / figure.mesh.total()) ** 0.25
+def log_mean_darkening(mesh: Mesh, beta: float) -> Floats:
+    """ln [∮ |∇Ω|^4β dA / ∮ dA]^¼ for each of a mesh's shapes: ln T_mean, less ln T at unit gravity."""
+    return 0.25 * np.log(mesh.total(mesh.gravity ** (4.0 * beta)) / mesh.total())
 
 
-def darken(system: System, layout: Layout, distances: Floats) -> list[DarkenedStar]:
-    """Each star at some separations, in units of the semi-major axis.
-
-    Round an eccentric orbit a star changes shape, but keeps its volume and its mean temperature.
-    """
+def darken(system: System, layout: Layout, figures: Sequence[Figure]) -> list[DarkenedStar]:
+    """Each star in the shapes of its figure. It keeps its mean temperature in all of them."""
     stars: list[DarkenedStar] = []
-    for star, figure, mass in zip(system.stars, layout.figures, orbit.masses(system.orbit), strict=False):
-        if system.orbit.eccentricity:
-            mass_ratio = figure.lobes["q"][0]  # the companion's mass over this star's
-            figure = with_volume(mass_ratio, star.rotation, distances, figure.radius[0])
-        gravity_unit = GM_SUN * mass / (layout.separation * R_SUN) ** 2
+    for index, (star, figure) in enumerate(zip(system.stars, figures, strict=True)):
+        gravity_unit = GM_SUN * orbit.masses(system.orbit)[index] / (layout.separation * R_SUN) ** 2
         if star.teff is None:  # star 2 in a common envelope, over all of which star 1's law holds
             first, beta = stars[0], stars[0].beta
-            pole_to_pole = (
-                gravity_unit * figure.polar_gravity / (first.gravity_unit * first.figure.polar_gravity)
-            )
-            polar_teff = first.polar_teff * pole_to_pole**beta
+            log_teff = first.log_teff_at_unit_gravity + beta * math.log(gravity_unit / first.gravity_unit)
         else:
             beta = star.beta or 0.0  # never None here: a System gives 0.25 from 7500 K, and 0.08 below
-            polar_teff = star.teff / mean_over_polar_teff(figure, beta)
-        stars.append(DarkenedStar(figure, polar_teff, beta, gravity_unit))
+            log_teff = math.log(star.teff) - log_mean_darkening(figure.mesh, beta)
+        least = GRAVITY_FLOOR / float(layout.figures[index].lobes["pole"][0]) ** 2
+        stars.append(DarkenedStar(figure.lobes, log_teff, beta, gravity_unit, least))
     return stars

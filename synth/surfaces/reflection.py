@@ -47,8 +47,11 @@ def round_the_axis(quadrant: Floats) -> Floats:
 
 
 def elements(mesh: Mesh, index: int) -> Floats:
-    """The whole star at one of a mesh's separations, from its quadrant, as `Radiator.elements`."""
-    x, y, z, normal_x, normal_y, normal_z, _, area = (round_the_axis(field[index]) for field in mesh)
+    """The whole star at one of a mesh's separations, as `Radiator.elements`."""
+    fields = [field[index] for field in (*mesh[:6], mesh.area)]
+    if mesh.copies == 1:
+        return np.stack(fields)
+    x, y, z, normal_x, normal_y, normal_z, area = round_the_axis(np.stack(fields))
     sign_y, sign_z = (np.repeat(signs, mesh.x.shape[2]) for signs in (_SIGN_Y, _SIGN_Z))
     return np.stack([x, sign_y * y, sign_z * z, normal_x, sign_y * normal_y, sign_z * normal_z, area])
 

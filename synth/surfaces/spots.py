@@ -1,34 +1,37 @@
 """Circular spots, which turn with their star.
 
 A spot is the cap of directions from the star's centre that lie within its angular radius of its own centre; there the
-temperature is multiplied by a factor. The star turns evenly, at F times the mean orbital rate, while the body frame
-turns with the line of centres. So at phase φ, when that line has turned through θ, a spot's longitude in the body
-frame has grown by 2π F φ − θ.
+temperature is multiplied by a factor. The star turns evenly about its own axis, at F times the mean orbital rate, so at
+phase φ a spot's longitude has grown by 2π F φ. The body frame has meanwhile turned with the line of centres.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..numerics.compiled import Floats, Ints
-from ..system import Spot, Star
+from ..numerics.compiled import Floats, Ints, compiled
+from ..orbit import Motion
+from ..system import Spot, System
+from .spin import in_body_frame, is_upside_down, star_axes
 
 
 class Spots:
-    """A star's spots at some phases. `upside_down` mirrors them, for an observer below the orbital plane."""
+    """One star's spots at the phases of `motion`."""
 
-    def __init__(self, star: Star, phases: Floats, turn: Floats, upside_down: bool) -> None:
+    def __init__(self, system: System, index: int, motion: Motion) -> None:
+        star = system.stars[index]
         self._spots = [spot for spot in star.spots if spot.radius > 0.0]
-        drift = 2.0 * np.pi * star.rotation * phases - turn
         self._frames = []  # for each spot, [phase, (centre, south, east), body component]
         for spot in self._spots:
-            colatitude = np.radians(180.0 - spot.colatitude if upside_down else spot.colatitude)
-            longitude = np.radians(spot.longitude) + drift
-            out = np.stack([np.cos(longitude), np.sin(longitude), np.zeros(len(drift))], axis=1)
-            up = np.array([0.0, 0.0, 1.0])
-            centre = np.sin(colatitude) * out + np.cos(colatitude) * up
-            south = np.cos(colatitude) * out - np.sin(colatitude) * up
-            self._frames.append(np.stack([centre, south, np.cross(centre, south)], axis=1))
+            colatitude = np.radians(180.0 - spot.colatitude if is_upside_down(system) else spot.colatitude)
+            longitude = np.radians(spot.longitude) + 2.0 * np.pi * star.rotation * motion.clock[index]
+            meridian, ahead, pole = star_axes(system, index)
+            cos, sin = np.cos(longitude)[:, None], np.sin(longitude)[:, None]
+            out, east = cos * meridian + sin * ahead, cos * ahead - sin * meridian
+            centre = np.sin(colatitude) * out + np.cos(colatitude) * pole
+            south = np.cos(colatitude) * out - np.sin(colatitude) * pole
+            self._frames.append(in_body_frame(np.stack([centre, south, east], axis=1), motion.turn[:, None]))
 
     def __bool__(self) -> bool:
         return bool(self._spots)
@@ -43,18 +46,13 @@ class Spots:
                 np.radians(spot.radius) - np.arccos(np.clip((x * cx + y * cy + z * cz) / r, -1.0, 1.0)),
             )
 
-    def membership(self, phase: Ints, x: Floats, y: Floats, z: Floats) -> Ints:
-        """A number that tells which spots hold each point."""
-        label = np.zeros(len(phase), np.int64)
-        for _, depth in self._depths(phase, x, y, z):
-            label = 3 * label + (depth >= 0.0)  # an odd base, so no spot is lost when the integer wraps
-        return label
-
     def flux_factor(self, phase: Ints, x: Floats, y: Floats, z: Floats) -> Floats:
         """The factor on T⁴ at body-frame points."""
         factor = np.ones(len(phase))
-        for spot, depth in self._depths(phase, x, y, z):
-            factor[depth >= 0.0] *= spot.temperature_factor**4
+        for spot, frame in zip(self._spots, self._frames, strict=True):
+            _paint(
+                factor, spot.temperature_factor**4, math.cos(math.radians(spot.radius)), frame, phase, x, y, z
+            )
         return factor
 
     def mean_flux_factor(self, phase: Ints, elements: Floats) -> Floats:
@@ -81,9 +79,22 @@ class Spots:
             circle = np.stack([np.full(len(angle), cos), sin * np.cos(angle), sin * np.sin(angle)], axis=1)
             yield np.radians(spot.radius), circle @ frame
 
-    def centres(self) -> list[Floats]:
-        """Each spot's centre, as unit vectors [phase, body component]."""
-        return [frame[:, 0] for frame in self._frames]
+
+@compiled
+def _paint(
+    factors: Floats,
+    factor: float,
+    cos_radius: float,
+    frames: Floats,
+    phase: Ints,
+    x: Floats,
+    y: Floats,
+    z: Floats,
+) -> None:
+    for n, k in enumerate(phase):
+        toward = x[n] * frames[k, 0, 0] + y[n] * frames[k, 0, 1] + z[n] * frames[k, 0, 2]
+        if toward >= cos_radius * math.sqrt(x[n] * x[n] + y[n] * y[n] + z[n] * z[n]):
+            factors[n] *= factor
 
 
 def _area_ratio(radius: float, width: float) -> float:

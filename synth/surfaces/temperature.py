@@ -12,6 +12,7 @@ import numpy as np
 
 from ..numerics.compiled import Floats, Ints
 from ..shapes.disc import DiscShape
+from ..shapes.mesh import ring_coordinate
 from . import incident_flux as incident
 from .gravity_darkening import DarkenedStar
 from .spots import Spots
@@ -26,14 +27,6 @@ class Heating:
     albedo: float
     disc: DiscShape | None  # round the source, where it shades this star
     source_radius: float  # in units of the semi-major axis; 0 for a point
-
-    @property
-    def sharp(self) -> bool:
-        """Whether the source is so small that its terminator or the disc's shadow is an edge.
-
-        A source under a tenth of the disc's size casts a penumbra narrower than the quadrature's steps.
-        """
-        return not self.source_radius or bool(self.disc and self.source_radius < 0.1 * self.disc.outer)
 
 
 @dataclass
@@ -52,7 +45,7 @@ class Photosphere:
 
     def undisturbed(self, phase: Ints | int, gravity: Floats) -> tuple[Floats, Floats]:
         """ln T before spots and irradiation, and log₁₀ g, where |∇Ω| = gravity."""
-        return self.darkened.at(self.shape[phase] if len(self.darkened.polar_teff) > 1 else 0, gravity)
+        return self.darkened.at(self.shape[phase] if len(self.darkened.lobes) > 1 else 0, gravity)
 
     def at(self, phase: Ints, gravity: Floats, x: Floats, y: Floats, z: Floats) -> tuple[Floats, Floats]:
         """ln T, with spots and irradiation, and log₁₀ g at body-frame points."""
@@ -63,11 +56,11 @@ class Photosphere:
         if self.spots:
             flux *= self.spots.flux_factor(phase, x, y, z)
         if heating := self.heating:
-            lobes = self.darkened.figure.lobes[self.shape]
-            along = (x - lobes["back"][phase]) * (2.0 / (lobes["nose"] - lobes["back"]))[phase] - 1.0
+            lobes, shape = self.darkened.lobes, self.shape[phase]
+            along = ring_coordinate(lobes, shape, x, y, z)
             direct, rest = incident.fields(heating.tables, heating.which[phase], along, y, z)
             if heating.disc:
-                across = np.hypot(lobes["distance"][phase] - x, y)
+                across = np.hypot(lobes["distance"][shape] - x, y)
                 direct *= incident.lit_share(heating.disc, heating.source_radius, across, z)
             flux += heating.albedo * np.maximum(direct + rest, 0.0)
         return 0.25 * np.log(flux), logg

@@ -1,39 +1,38 @@
-"""A system's bodies as the observer faces them, at some phases."""
+"""A system's bodies as the observer faces them, at any phases."""
 
 import math
 
-import numpy as np
-
-from .. import orbit
-from ..numerics.resolution import Resolution
+from ..orbit import Motion
 from ..shapes.disc import DiscShape
-from ..surfaces.gravity_darkening import DarkenedStar, darken
+from ..surfaces.gravity_darkening import DarkenedStar
+from ..surfaces.tides import Tides
 from ..system import System
-from ..system.layout import Layout
-from .projection import ProjectedStar
+from ..system.layout import lay_out
+from .projection import Attitude, ProjectedStar
 
 
-def sin_and_cos_i(system: System) -> tuple[float, float]:
-    """sin i and |cos i|: a system seen from below its orbital plane is computed as its mirror image."""
-    inclination = math.radians(system.orbit.inclination)
-    return math.sin(inclination), abs(math.cos(inclination))
+class Arrangement:
+    """A system seen from below its orbital plane is arranged as its mirror image, so cos i is never negative."""
 
+    def __init__(self, system: System) -> None:
+        self.system, self.layout = system, lay_out(system)
+        self.tides = Tides(system, self.layout)
+        inclination = math.radians(system.orbit.inclination)
+        self._view = math.sin(inclination), abs(math.cos(inclination))
+        self.disc: DiscShape | None = None
+        if system.disc and self.layout.disc:
+            slope = math.tan(math.radians(system.disc.opening_angle))
+            self.disc = DiscShape(*map(float, self.layout.disc), slope, *self._view)
 
-def disc_shape(system: System, layout: Layout) -> DiscShape | None:
-    if not (system.disc and layout.disc):
-        return None
-    return DiscShape(*layout.disc, math.tan(math.radians(system.disc.opening_angle)), *sin_and_cos_i(system))
+    def stars(
+        self, motion: Motion, along: tuple[float, float] = (0.0, 0.0)
+    ) -> list[tuple[ProjectedStar, DarkenedStar]]:
+        """Each star's shape and attitude at the phases of `motion`, and its gravity darkening.
 
-
-def project_stars(
-    system: System, layout: Layout, motion: orbit.Motion
-) -> list[tuple[ProjectedStar, DarkenedStar]]:
-    """Each star's shape and attitude at the phases of `motion`, and its gravity darkening."""
-    distances, shape = motion.distance[:1], np.zeros(len(motion.turn), np.int64)
-    if system.orbit.eccentricity:
-        distances, shape = np.unique(motion.distance, return_inverse=True)
-    view = *sin_and_cos_i(system), Resolution(system.accuracy)
-    return [
-        (ProjectedStar(darkened.figure, shape, motion.turn + index * np.pi, *view), darkened)
-        for index, darkened in enumerate(darken(system, layout, distances))
-    ]
+        `along` is the direction on the sky of star 1's V, if that is not to be the one toward star 2.
+        """
+        shapes = (self.tides.at(index, motion) for index in range(len(self.system.stars)))
+        return [
+            (ProjectedStar(darkened.lobes, shape, Attitude(motion.turn, side, *self._view, along)), darkened)
+            for (darkened, shape), side in zip(shapes, (1.0, -1.0), strict=False)
+        ]

@@ -1,80 +1,120 @@
-"""The eclipse test: which parts of a star are hidden by its companion or by a disc, at each phase.
+"""The eclipse test: which stretches of a star's sections are hidden by its companion, by a disc or by itself.
 
-There is no mesh to test element by element. The caller gives straight lines on the sky, and gets back the stretches of
-each that can be seen. The frame is centred on the star, in units of the semi-major axis: Z points to the observer,
-Y along the orbit's axis as it is seen on the sky, and X along the line of nodes. The test has four steps:
+There is no mesh to test element by element. In each slicing plane:
 
-1. At the phases when the companion is nearer (its Z > 0) and close on the sky, its exact limb is traced. So are the
-   disc's edges, and any markings on the star.
-2. Each line is cut into pieces wherever it crosses one of those curves (`edges.cut`).
-3. A piece is hidden by the companion if it lies inside that limb. It is hidden by the disc if the line of sight from
-   its middle passes through the disc's solid; no edge crosses a piece, so its middle speaks for all of it.
-4. Neighbouring visible pieces are joined (`edges.merge`), except across a marking, where the brightness jumps.
+1. `edges.cross` finds the V of every edge: the two limbs of each star, the disc's edges, and any markings.
+2. Those that fall on the star cut the near face of its section into pieces.
+3. A piece is hidden by the companion if it lies between that star's limbs, and by the disc if the line of sight from
+   its middle passes through the disc's solid. No edge crosses a piece, so its middle speaks for all of it.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+import math
 
 import numpy as np
 
-from ..numerics.compiled import Bools, Floats, Ints
-from ..shapes.disc import DiscShape
-from . import edges, silhouette
-from .edges import Curve, Spans
-from .projection import DISC_TAG, STAR_BIT, WATERLINE_TAG, ProjectedStar
+from ..numerics.compiled import Floats, Ints, Record, Records, compiled, inner
+from ..numerics.vectors import VECTOR, store
+from ..shapes.disc import blocks
+from .edges import OTHER_HIGH, OTHER_LOW, RIM_SIDES, Scenery, cross, first_marking, slot_count
+from .globes import to_sky
+from .sections import Section, behind_bulge, depth_at, middle_and_half, place_of
+
+#: A visible stretch of a section's face, from w = start to w = end, as `sections` defines them.
+SPAN = np.dtype(
+    [("plane", np.int64), ("middle", VECTOR), ("half", VECTOR)]
+    + [(name, np.float64) for name in ("depth", "start", "end")]
+)
 
 _FAR_BEHIND = -4.0  # a Z, in semi-major axes from the disc's centre, that lies behind the whole disc
+_SHARP_NOSE = (
+    0.85  # the fill factor above which gravity and μ change too fast at the nose for one smooth stretch
+)
 
 
-@dataclass
-class Occulters:
-    """All that may lie in front of one star, or is drawn on it."""
+def visible_spans(scenery: Scenery, phase: Ints, U: Floats) -> Records:
+    """The spans of the star in planes U[plane], each seen at the phase with the index phase[plane]."""
+    room = 2 * len(U)
+    while True:
+        spans = np.empty(room + 256, SPAN)
+        if (count := _fill_spans(scenery, phase, U, spans)) >= 0:
+            return spans[:count]
+        room = 2 * len(spans)
 
-    projected: ProjectedStar  # the star that is looked at
-    other: ProjectedStar | None  # its companion, unless that is a dark point mass
-    disc: DiscShape | None
-    disc_surrounds_star: bool  # otherwise the disc surrounds the companion
-    markings: list[Curve]  # the outlines of spots and shadows, which hide nothing
 
-    @cached_property
-    def edges(self) -> edges.Edges:
-        """Every curve at which a line across the star must be cut, about the star's centre."""
-        projected, count = self.projected, len(self.projected.lobes)  # there is one lobe for each phase
-        curves = list(self.markings)
-        if other := self.other:
-            curves.append(other.outline(projected.passes_behind(other.size), from_companion=True))
-        if disc := self.disc:
-            if self.disc_surrounds_star:
-                phase, centre = np.arange(count), np.zeros((count, 1, 2))
-                # The waterline is where the disc's face meets the star's surface.
-                curves.append(projected.waterline(disc.slope, WATERLINE_TAG))
-            else:
-                phase = projected.passes_behind(disc.outer * np.hypot(1.0, disc.slope))
-                centre = projected.companion[phase, None, :2]
-            for kind, points in disc.outlines(projected.resolution.arcs):
-                curves.append(Curve(phase, centre + points, DISC_TAG + kind))
-        return edges.gather(curves, count)
+@compiled
+def _fill_spans(scenery: Scenery, phase: Ints, U: Floats, spans: Records) -> int:
+    """Returns how many there are, or −1 if there is no room for them."""
+    slots, count = slot_count(scenery), 0
+    V, Z, cuts = np.empty(slots), np.empty(slots), np.empty((slots + 5, 2))
+    for plane, k in enumerate(phase):
+        cut = cross(scenery, k, U[plane], V, Z)
+        if not cut.depth > 0.0:
+            continue
+        fold = behind_bulge(scenery.globes[k].lobe, cut)
+        for piece in range(_cut_face(scenery, k, cut, fold, V, Z, cuts) - 1):
+            start, end, along = (
+                cuts[piece, 0],
+                cuts[piece + 1, 0],
+                0.5 * (cuts[piece, 1] + cuts[piece + 1, 1]),
+            )
+            if (
+                end - start < 1e-9
+                or fold[0] < 0.5 * (start + end) < fold[1]
+                or V[OTHER_LOW] < along < V[OTHER_HIGH]
+            ):
+                continue
+            if scenery.stages[k].has_disc and _behind_disc(scenery, k, cut, along):
+                continue
+            if count == len(spans):
+                return -1
+            _record(spans[count], plane, cut, start, end)
+            count += 1
+    return count
 
-    def visible(self, phase: Ints, lines: Floats) -> tuple[Spans, Ints]:
-        """The spans of some lines that nothing hides, and each line's signature.
 
-        A signature is a number that stands for the curves that bound a line's spans. The integral across the lines is
-        smooth only between changes of signature, so the caller divides it there.
-        lines[n] = (X₀, Y₀, X₁, Y₁) lies within the star's limb, and is seen at the phase with index phase[n].
-        """
-        pieces = edges.cut(self.edges, phase, lines)
-        # `inside` has one bit for each closed outline that a piece lies within; this one is the companion's limb.
-        hidden = (pieces.inside & STAR_BIT) > 0
-        if self.disc:
-            when, (X0, Y0, X1, Y1) = phase[pieces.line], lines[pieces.line].T
-            middle = 0.5 * (pieces.low + pieces.high)
-            hidden |= self._behind_disc(self.disc, when, X0 + middle * (X1 - X0), Y0 + middle * (Y1 - Y0))
-        return edges.merge(pieces, hidden, len(lines))
+@inner
+def _record(span: Record, plane: int, cut: Section, start: float, end: float) -> None:
+    middle, half = middle_and_half(cut)
+    store(span.middle, middle)
+    store(span.half, half)
+    span.plane, span.depth, span.start, span.end = plane, cut.depth, start, end
 
-    def _behind_disc(self, disc: DiscShape, phase: Ints, X: Floats, Y: Floats) -> Bools:
-        if self.disc_surrounds_star:
-            # Only the part of the disc in front of the surface counts, so the surface's depth is needed.
-            (_, _, Z, *_), _ = silhouette.behind(self.projected.lobes, phase, X, Y)
-            return disc.blocks(X, Y, Z)
-        disc_X, disc_Y, disc_Z = self.projected.companion[phase].T
-        return (disc_Z > 0.0) & disc.blocks(X - disc_X, Y - disc_Y, np.full(len(X), _FAR_BEHIND))
+
+@inner
+def _cut_face(
+    scenery: Scenery, k: int, cut: Section, fold: tuple[float, float], V: Floats, Z: Floats, cuts: Floats
+) -> int:
+    """Fill cuts[n] = (w, V) with the ends of the face's pieces, in ascending order. Returns their number."""
+    lobe, count = scenery.globes[k].lobe, 2
+    cuts[0, 0], cuts[0, 1], cuts[1, 0], cuts[1, 1] = -0.5, cut.low[1], 0.5, cut.high[1]
+    for slot in range(OTHER_LOW, len(V)):
+        if (slot <= OTHER_HIGH or slot >= RIM_SIDES) and cut.low[1] < V[slot] < cut.high[1]:
+            depth = Z[slot] if slot >= first_marking(scenery) else depth_at(lobe, cut, V[slot], math.inf)
+            count = _add_cut(cuts, count, place_of(cut, V[slot], depth), V[slot])
+    if fold[0] < fold[1]:
+        for place in fold:
+            count = _add_cut(cuts, count, place, cut.bulge[1])
+    if lobe.nose > _SHARP_NOSE * lobe.l1 and lobe.neck == math.inf and lobe.toward.z > 0.0:
+        place = place_of(cut, lobe.nose * lobe.toward.y, lobe.nose * lobe.toward.z)
+        count = _add_cut(cuts, count, place, math.nan)
+    return count
+
+
+@inner
+def _add_cut(cuts: Floats, count: int, place: float, along: float) -> int:
+    """A cut that is no edge on the sky takes a V between its neighbours', so that its two pieces share their fate."""
+    n = count
+    while n > 1 and (n == count or cuts[n - 1, 0] > place):
+        cuts[n, 0], cuts[n, 1] = cuts[n - 1, 0], cuts[n - 1, 1]
+        n -= 1
+    cuts[n, 0], cuts[n, 1] = place, 0.5 * (cuts[n - 1, 1] + cuts[n + 1, 1]) if math.isnan(along) else along
+    return count + 1
+
+
+@inner
+def _behind_disc(scenery: Scenery, k: int, cut: Section, V: float) -> bool:
+    stage, globe = scenery.stages[k], scenery.globes[k]
+    X, Y = to_sky(globe, cut.low[0] - stage.disc_u, V - stage.disc_v)
+    # Of a disc round the star itself, only the part in front of the surface counts.
+    Z = depth_at(globe.lobe, cut, V, math.inf) if stage.disc_surrounds else _FAR_BEHIND
+    return blocks(scenery.disc, X, Y, Z)

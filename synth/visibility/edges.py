@@ -1,193 +1,157 @@
-"""Curves on the sky, and the pieces into which they cut straight lines.
+"""Everything that crosses a slicing plane: the stars' limbs, the disc's edges, and markings on the star.
 
-Every limb, disc edge and spot outline is a chain of parabolic arcs, so one function cuts any line by any of them.
+Each edge has fixed *slots* in an array of V, which hold NaN where the plane misses it. Between two planes at which an
+edge starts or turns back, each slot is a smooth function of U.
 """
 
 import math
-from collections.abc import Sequence
+from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.compiled import Bools, Floats, Ints, compiled
+from ..numerics.compiled import Floats, Ints, Records, inner
+from ..numerics.vectors import NOWHERE
+from ..shapes.disc import DiscShape
+from .sections import Section, covers, section
+
+# The first slots. A `RIVALRY` is how far a neck shows beyond its bulge; the outline has a corner where that is ZERO.
+LOW, HIGH, RIVALRY, OTHER_LOW, OTHER_HIGH, OTHER_RIVALRY, ZERO, RIM_SIDES = range(8)
+RINGS = RIM_SIDES + 2  # then two slots for each ring
+PER_MARKING = 4  # and so many for each marking
+
+#: Which bodies take part at one phase, and where. Positions are in the slicing frame of the body that is looked at.
+STAGE = np.dtype(
+    [(name, np.bool_) for name in ("has_star", "has_other", "has_disc", "disc_surrounds")]
+    + [(name, np.float64) for name in ("along_x", "along_y", "other_u", "other_v", "disc_u", "disc_v")],
+    align=True,
+)
+NO_DISC = DiscShape(0.0, 0.0, 0.0, 1.0, 0.0)
 
 
-class Curve(NamedTuple):
-    """A curve at the phases where it matters. points[phase, 2n + 1, 2] are its arcs' ends and middles."""
+class Scenery(NamedTuple):
+    """A star or the disc round it, and all that may lie in front of it or is drawn on it, at each phase."""
 
-    phase: Ints
-    points: Floats
-    tag: int  # tells curves apart; a negative tag marks a change of brightness, not of visibility
-    bit: int = 0  # set in `Pieces.inside` within this (closed) curve
-
-
-class Edges(NamedTuple):
-    arcs: Floats  # [phase, arc, 6]: Bézier control points, NaN where absent
-    active: Bools  # [phase]
-    tags: Ints  # [arc]
-    bits: Ints  # [arc]
+    stages: Records
+    globes: Records  # the star at the origin
+    others: Records  # its companion, in that one's own slicing frame, which is turned by 180°
+    disc: DiscShape
+    rings: Floats  # [ring, (radius, height)]: circles about the disc's axis
+    markings: (
+        Floats  # [phase, marking, point, (U, V, Z, μ)]: the ends and middles of parabolic arcs on the star
+    )
 
 
-class Pieces(NamedTuple):
-    """Parts of lines, in order, from `low` to `high` on a scale where each line runs from 0 to 1."""
-
-    line: Ints
-    low: Floats
-    high: Floats
-    tag: Ints  # of the curve at `high`; 0 at the line's end
-    inside: Ints
+@inner
+def first_marking(scenery: Scenery) -> int:
+    return RINGS + 2 * len(scenery.rings)
 
 
-class Spans(NamedTuple):
-    """The visible parts of lines."""
-
-    line: Ints
-    low: Floats
-    high: Floats
-
-    def split(self, at: Floats) -> "Spans":
-        """Cut each span that holds its line's value of `at`."""
-        middle = np.clip(at[self.line], self.low, self.high)
-        low, high = (
-            np.stack([self.low, middle], axis=1).ravel(),
-            np.stack([middle, self.high], axis=1).ravel(),
-        )
-        keep = high > low
-        return Spans(np.repeat(self.line, 2)[keep], low[keep], high[keep])
+@inner
+def slot_count(scenery: Scenery) -> int:
+    return first_marking(scenery) + PER_MARKING * int(scenery.markings.shape[1])
 
 
-def gather(curves: Sequence[Curve], phases: int) -> Edges:
-    curves = [curve for curve in curves if len(curve.phase)]
-    counts = [curve.points.shape[1] // 2 for curve in curves]
-    arcs = np.full((phases, sum(counts), 6), np.nan)
-    active = np.zeros(phases, bool)
-    tags, bits = np.zeros((2, sum(counts)), np.int64)
-    first = 0
-    for curve, count in zip(curves, counts, strict=True):
-        start, middle, end = curve.points[:, :-1:2], curve.points[:, 1::2], curve.points[:, 2::2]
-        part = slice(first, first + count)
-        arcs[curve.phase, part] = np.concatenate([start, 2.0 * middle - 0.5 * (start + end), end], axis=2)
-        active[curve.phase], tags[part], bits[part] = True, curve.tag, curve.bit
-        first += count
-    return Edges(arcs, active, tags, bits)
+@lru_cache
+def pairs_that_cross(rings: int, markings: int) -> Ints:
+    """[pair, 2]: the slots of different edges. Markings leave the star at its limb, and never cross that."""
+    of_disc = [[RIM_SIDES, RIM_SIDES + 1]] * bool(rings) + [
+        [RINGS + 2 * n, RINGS + 2 * n + 1] for n in range(rings)
+    ]
+    first = RINGS + 2 * rings
+    drawn = [list(range(first + PER_MARKING * n, first + PER_MARKING * (n + 1))) for n in range(markings)]
+    own, others = [LOW, HIGH], [[OTHER_LOW, OTHER_HIGH], *of_disc]
+    edges = [*((own, other) for other in others), *combinations(others + drawn, 2)]
+    pairs = [(a, b) for one, another in edges for a in one for b in another]
+    return np.array([(RIVALRY, ZERO), (OTHER_RIVALRY, ZERO), *pairs])
 
 
-def cut(edges: Edges, phase: Ints, lines: Floats) -> Pieces:
-    """Cut lines[n] = (X₀, Y₀, X₁, Y₁), seen at phase[n], wherever they cross an edge."""
-    room = 4 * len(lines) + 2 * len(edges.tags) + 1
-    while True:
-        count, labels, ends = _cut(*edges, phase, lines, room)
-        if count >= 0:
-            return Pieces(labels[0, :count], ends[0, :count], ends[1, :count], *labels[1:, :count])
-        room *= 4
+@inner
+def cross(scenery: Scenery, k: int, U: float, V: Floats, Z: Floats) -> Section:
+    """Fill the slots V for one plane at phase k, and Z for its markings. Returns the star's section."""
+    stage, own = scenery.stages[k], Section(NOWHERE, NOWHERE, math.nan, NOWHERE, NOWHERE)
+    for slot in range(len(V)):
+        V[slot] = math.nan
+    V[ZERO] = 0.0
+    for is_other in (False, True):
+        globe, at = (scenery.others[k], stage.other_u - U) if is_other else (scenery.globes[k], U)
+        if (stage.has_other if is_other else stage.has_star) and covers(globe, at):
+            cut = section(globe, at)
+            rivalry = cut.neck[1] - cut.bulge[1] if globe.lobe.toward.z < 0.0 else math.nan
+            if is_other:
+                V[OTHER_LOW], V[OTHER_HIGH] = stage.other_v - cut.high[1], stage.other_v - cut.low[1]
+                V[OTHER_RIVALRY] = rivalry
+            else:
+                V[LOW], V[HIGH], V[RIVALRY], own = cut.low[1], cut.high[1], rivalry, cut
+    if stage.has_disc:
+        _cross_disc(scenery, k, U, V)
+    for marking in range(scenery.markings.shape[1]):
+        first = first_marking(scenery) + PER_MARKING * marking
+        _cross_marking(scenery.markings[k, marking], U, V[first : first + PER_MARKING], Z[first:])
+    return own
 
 
-@compiled
-def _roots(first: float, control: float, last: float) -> tuple[int, float, float]:
-    """How many times, and where in [0, 1], a quadratic Bézier polynomial changes sign.
+@inner
+def ring_extent(scenery: Scenery, k: int, ring: int) -> tuple[float, float]:
+    """The middle and the half-width in U of a ring, which is the ellipse X = R sin α, Y = h sin i − R cos α cos i."""
+    stage, disc = scenery.stages[k], scenery.disc
+    middle = stage.disc_u - stage.along_x * scenery.rings[ring, 1] * disc.sin_i
+    return middle, scenery.rings[ring, 0] * math.hypot(stage.along_y, stage.along_x * disc.cos_i)
+
+
+@inner
+def _cross_disc(scenery: Scenery, k: int, U: float, V: Floats) -> None:
+    stage, disc = scenery.stages[k], scenery.disc
+    along_x, along_y = stage.along_x, stage.along_y
+    for ring in range(len(scenery.rings)):
+        (middle, half), radius = ring_extent(scenery, k, ring), scenery.rings[ring, 0]
+        if abs(U - middle) < half:
+            share, stretch = (U - middle) / half, radius * radius / half
+            centre = stage.disc_v + along_y * scenery.rings[ring, 1] * disc.sin_i
+            centre += stretch * share * along_x * along_y * disc.sin_i**2
+            bow = stretch * disc.cos_i * math.sqrt(1.0 - share * share)
+            V[RINGS + 2 * ring], V[RINGS + 2 * ring + 1] = centre - bow, centre + bow
+    for side in range(2):  # the rim's straight sides, at X = ∓R
+        X = (2 * side - 1) * disc.outer
+        Y = (along_y * X - U + stage.disc_u) / along_x
+        if abs(Y) < disc.slope * disc.outer * disc.sin_i:
+            V[RIM_SIDES + side] = stage.disc_v + along_x * X + along_y * Y
+
+
+@inner
+def on_arc(points: Floats, start: int, column: int, t: float) -> float:
+    """One coordinate on the parabola through three points, which lie at t = 0, ½ and 1."""
+    first, middle, last = points[start, column], points[start + 1, column], points[start + 2, column]
+    return float(first + t * (4.0 * middle - 3.0 * first - last + 2.0 * t * (first - 2.0 * middle + last)))
+
+
+@inner
+def arc_roots(first: float, middle: float, last: float) -> tuple[float, float]:
+    """The t at which that parabola changes sign; NaN for each of the two that is missing.
 
     The count follows from the signs of the ends, so a closed curve is always crossed an even number of times.
     """
-    once = (first > 0.0) != (last > 0.0)
+    control, once = 2.0 * middle - 0.5 * (first + last), (first > 0.0) != (last > 0.0)
     discriminant = control * control - first * last
-    if not once and discriminant <= 0.0:
-        return 0, 0.0, 0.0
-    half_slope = control - first
-    pivot = -half_slope - math.copysign(math.sqrt(max(discriminant, 0.0)), half_slope)
-    near, far = first / pivot, pivot / (first - 2.0 * control + last)
-    if once and abs(far - 0.5) < abs(near - 0.5):
-        near = far
-    return (1 if once else 2), (near if near == near else 0.0), far
+    if not once and ((control > 0.0) == (first > 0.0) or discriminant <= 0.0):
+        return math.nan, math.nan
+    pivot = first - control - math.copysign(math.sqrt(max(discriminant, 0.0)), control - first)
+    near, far = first / pivot if pivot else 0.0, pivot / (first - 2.0 * control + last)
+    if once:
+        return (far if abs(far - 0.5) < abs(near - 0.5) else near), math.nan
+    return near, far
 
 
-@compiled
-def _cut(
-    arcs: Floats, active: Bools, tags: Ints, bits: Ints, phase: Ints, lines: Floats, room: int
-) -> tuple[int, Ints, Floats]:
-    labels, ends = np.empty((3, room), np.int64), np.empty((2, room))
-    where, which = np.empty(2 * len(tags)), np.empty(2 * len(tags), np.int64)
+@inner
+def _cross_marking(points: Floats, U: float, V: Floats, Z: Floats) -> None:
+    """Fill a marking's slots with its crossings on the near side, in ascending order."""
     count = 0
-    for n in range(len(lines)):
-        k, x, y = phase[n], lines[n, 0], lines[n, 1]
-        dx, dy = lines[n, 2] - x, lines[n, 3] - y
-        found, inside = 0, 0
-        for j in range(len(tags) if active[k] else 0):
-            x0, y0, x1, y1 = arcs[k, j, 0] - x, arcs[k, j, 1] - y, arcs[k, j, 2] - x, arcs[k, j, 3] - y
-            x2, y2 = arcs[k, j, 4] - x, arcs[k, j, 5] - y
-            # The tiny offset keeps rounding from putting a shared end on two sides of a line through it.
-            first, control = dx * y0 - dy * x0 - 1e-15, dx * y1 - dy * x1 - 1e-15
-            last = dx * y2 - dy * x2 - 1e-15
-            if ((first > 0.0) == (last > 0.0) and (first > 0.0) == (control > 0.0)) or control != control:
-                continue
-            roots = _roots(first, control, last)
-            for m in range(roots[0]):
-                u = roots[2] if m else roots[1]
-                w0, w1, w2 = (1.0 - u) ** 2, 2.0 * u * (1.0 - u), u * u
-                t = (w0 * x0 + w1 * x1 + w2 * x2) * dx + (w0 * y0 + w1 * y1 + w2 * y2) * dy
-                t /= dx * dx + dy * dy
-                if t <= 0.0:
-                    inside ^= bits[j]
-                elif t < 1.0:
-                    place = found
-                    while place and where[place - 1] > t:
-                        where[place], which[place] = where[place - 1], which[place - 1]
-                        place -= 1
-                    where[place], which[place] = t, j
-                    found += 1
-        if count + found >= room:
-            return -1, labels, ends
-        low = 0.0
-        for m in range(found + 1):
-            high = where[m] if m < found else 1.0
-            if high - low > 1e-9:
-                labels[0, count], labels[2, count] = n, inside
-                labels[1, count] = tags[which[m]] if m < found else 0
-                ends[0, count], ends[1, count] = low, high
-                low, count = high, count + 1
-            if m < found:
-                inside ^= bits[which[m]]
-    return count, labels, ends
-
-
-def merge(pieces: Pieces, hidden: Bools, lines: int) -> tuple[Spans, Ints]:
-    """Join visible pieces into spans, and give each line a signature.
-
-    Neighbouring lines have the same signature when the same curves bound their spans, at like distances
-    from their starts. Between changes of signature, an integral along the lines varies smoothly.
-    """
-    line, low, high, signature = _merge(pieces.line, pieces.low, pieces.high, pieces.tag, hidden, lines)
-    return Spans(line, low, high), signature
-
-
-@compiled
-def _sign(signature: int, tag: int, position: float, hidden: bool) -> int:
-    """Add one boundary to a line's signature: which curve makes it, roughly where, and whether it hides what follows.
-
-    An edge that passes near a star's centre sweeps along the rays very fast as they turn. So the position counts too,
-    in grades a factor of 4 apart, down to 0.4% of the radius, within which lies 2e-5 of the area.
-    """
-    grade = (position < 0.25) + (position < 0.06) + (position < 0.015) + (position < 0.004)
-    boundary = 16 * tag + 2 * grade + hidden  # the three in separate bits
-    return (
-        1009 * signature + boundary
-    )  # a polynomial hash, whose prime base is far above any boundary's number
-
-
-@compiled
-def _merge(
-    line: Ints, low: Floats, high: Floats, tag: Ints, hidden: Bools, lines: int
-) -> tuple[Ints, Floats, Floats, Ints]:
-    out_line, out_low, out_high = np.empty_like(line), np.empty_like(low), np.empty_like(low)
-    signature = np.zeros(lines, np.int64)
-    count = 0
-    for n in range(len(line)):
-        follows = n > 0 and line[n - 1] == line[n]
-        boundary = not follows or hidden[n] != hidden[n - 1] or (tag[n - 1] < 0 and not hidden[n])
-        if boundary:
-            signature[line[n]] = _sign(signature[line[n]], tag[n - 1] if follows else 0, low[n], hidden[n])
-        if not hidden[n]:
-            if boundary:
-                out_line[count], out_low[count] = line[n], low[n]
-                count += 1
-            out_high[count - 1] = high[n]
-    return out_line[:count], out_low[:count], out_high[:count], signature
+    for start in range(0, len(points) - 1, 2):
+        for t in arc_roots(points[start, 0] - U, points[start + 1, 0] - U, points[start + 2, 0] - U):
+            if not math.isnan(t) and count < len(V) and on_arc(points, start, 3, t) > 0.0:
+                slot, along = count, on_arc(points, start, 1, t)
+                while slot and V[slot - 1] > along:
+                    V[slot], Z[slot] = V[slot - 1], Z[slot - 1]
+                    slot -= 1
+                V[slot], Z[slot], count = along, on_arc(points, start, 2, t), count + 1

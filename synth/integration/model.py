@@ -1,0 +1,121 @@
+"""All that a system's scenes share, whatever their phases."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from .. import orbit
+from ..numerics.compiled import Floats
+from ..numerics.constants import KM, R_SUN
+from ..numerics.resolution import Resolution, Trait
+from ..radiation.blackbody import planck_slope
+from ..radiation.emitters import Emitter, bands_of, emitter, for_each_band
+from ..shapes.figure import Figure
+from ..surfaces.irradiation import Irradiation
+from ..surfaces.temperature import Photosphere
+from ..system import Atmosphere, Star, System
+from ..system.bodies import is_tilted
+from ..visibility.arrangement import Arrangement
+from . import third_light
+from .harmonics import Ellipsoidal
+from .star import Source
+
+BODIES = ("star1", "star2", "disc", "third_light")
+
+
+def atmosphere_of(system: System, body: str) -> Atmosphere:
+    """A body's own atmosphere. A disc without one takes star 2's or else star 1's, and third light star 1's."""
+    lender = system.stars[-1] if body == "disc" else system.star1
+    own: Atmosphere | None = getattr(system, body).atmosphere
+    return own or lender.atmosphere
+
+
+def on_a_circle(system: System) -> bool:
+    """Whether the short cuts of a circular orbit are taken.
+
+    Their errors differ from the general way's by up to 10 ppm. `ecosw` and `esinw` pass through 0 in a fit, which
+    would see that as a jump, so an orbit stated by them goes the general way, unless an envelope holds it circular.
+    """
+    path = system.orbit
+    return bool(system.envelope) or (not path.eccentricity and path.ecosw is None and path.esinw is None)
+
+
+def is_steady(system: System) -> bool:
+    """Whether the stars keep their shapes and temperatures round the orbit, and these are symmetric in y and z."""
+    return on_a_circle(system) and not any(star.spots or is_tilted(star) for star in system.stars)
+
+
+class Model:
+    def __init__(self, system: System) -> None:
+        self.system, self.bands, self.resolution = system, bands_of(system), Resolution(system.accuracy)
+        self.arrangement = Arrangement(system)
+        self.layout = self.arrangement.layout
+        self.length = self.layout.separation * R_SUN  # cm in our unit of length
+        self.irradiation = Irradiation(system, self.layout, self.arrangement.disc)
+        self._emitters: dict[str, Emitter] = {}
+        self._ellipsoidal: dict[int, Ellipsoidal] = {}
+        self._third_light: Floats | None = None
+        self.present = [getattr(system, body) is not None for body in BODIES]
+        self.sources = [self._source(index, star) for index, star in enumerate(system.stars)]
+
+    def emitter(self, body: str) -> Emitter:
+        if body not in self._emitters:
+            atmosphere = atmosphere_of(self.system, body)
+            self._emitters[body] = emitter(atmosphere, self.bands, self.system.accuracy, f"{body}.atmosphere")
+        return self._emitters[body]
+
+    def _source(self, index: int, star: Star) -> Source:
+        shines, heated = self.emitter(BODIES[index]), self.irradiation.is_on
+        found = {Trait.HEATED: heated, Trait.TERMINATED: heated and self.irradiation.is_sharp(index)}
+        traits = {trait for trait, holds in found.items() if holds} | _traits_of(self.layout.figures[index])
+        spin_rate = star.rotation * orbit.frequency(self.system.orbit) * self.length / KM
+        beaming = self._beaming(star, BODIES[index])
+        return Source(shines, spin_rate, beaming, self.resolution, shines.traits.union(traits))
+
+    def _beaming(self, star: Star, key: str) -> Callable[[Floats], Floats] | None:
+        if isinstance(star.beaming, str):
+            return partial(planck_slope, self.bands)
+        if not star.beaming:
+            return None
+        factors: Floats = np.array(for_each_band(star.beaming, self.bands, f"{key}.beaming"))
+        return lambda _: factors
+
+    def ellipsoidal(self, index: int, photosphere: Photosphere) -> Ellipsoidal | None:
+        """A star's harmonics, if it is steady and nearly round about the line of centres, in shape and in brightness."""
+        source = self.sources[index]
+        uneven = source.traits & {Trait.NECKED, Trait.OBLATE, Trait.TERMINATED} or self.system.disc
+        if uneven or source.beaming or not is_steady(self.system):
+            return None
+        if index not in self._ellipsoidal:
+            counts = self.resolution.harmonics(source.traits)
+            self._ellipsoidal[index] = Ellipsoidal(photosphere, source.emitter, counts)
+        return self._ellipsoidal[index]
+
+    def third_light(self) -> Floats:
+        """In each band, over the square of the semi-major axis."""
+        third = self.system.third_light
+        assert third is not None
+        if self._third_light is None:
+            self._third_light = (
+                third_light.of_a_star(third, self.layout, self.emitter("third_light"))
+                if third.fraction is None
+                else third_light.of_a_fraction(
+                    self.system, self.layout, [own.emitter for own in self.sources]
+                )
+            )
+        return self._third_light
+
+
+def _traits_of(figure: Figure) -> set[Trait]:
+    """What makes a shape hard to integrate. The limits were set with ``benchmarks.convergence``."""
+    lobe = figure.lobes[0]
+    flattening = lobe["centrifugal"] * lobe["pole"] ** 3  # 4/27 at break-up
+    found = {
+        Trait.NECKED: lobe["neck"] < np.inf,
+        Trait.POINTED: lobe["nose"] > 1.15 * lobe["pole"],
+        Trait.CUSPED: figure.fill > 0.92,
+        Trait.OBLATE: flattening > 0.085,
+        Trait.RIDGED: flattening > 0.115,
+    }
+    return {trait for trait, holds in found.items() if holds}
