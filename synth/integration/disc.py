@@ -17,14 +17,14 @@ from ..radiation.emitters import Bands, Emitter
 from ..shapes.disc import DiscShape, Hit, nearest
 from ..system import Disc
 from ..visibility import markings, occulters
-from ..visibility.edges import HIGH, LOW, OTHER_HIGH, OTHER_LOW, RIM_SIDES, Scenery, cross, slot_count
+from ..visibility.edges import HIGH, LOW, OTHER_HIGH, OTHER_LOW, OTHER_RIVALRY, RINGS, RIVALRY, ZERO, Scenery, cross, slot_count
 from ..visibility.globes import to_sky
 from ..visibility.projection import ProjectedStar
 from ..visibility.sections import Section, depth_at
 from . import slices
 from .slices import Planes
 
-_RING_RATIO = 3.0  # of each ring's radius to the last one's
+_RING_RATIO = 2.5  # of each ring's radius to the last one's
 
 
 class DiscBody:
@@ -60,10 +60,10 @@ class DiscBody:
         if len(alone := np.flatnonzero(~(stages["has_star"] | stages["has_other"]))):
             # The disc by itself looks the same at every phase, so it is summed once, in planes of constant X.
             same_as[alone], stages["along_x"][alone], stages["along_y"][alone] = alone[0], 0.0, 1.0
-        rule = rules(self._resolution.disc_nodes, graded=False)
-        planes = slices.planes(scenery, np.unique(same_as), rule, of_disc=True)
-        room = 8 * len(planes.U) * self._resolution.disc_nodes
-        while (nodes := _lay_nodes(scenery, planes, rule, room))[0] < 0:
+        across, along = self._resolution.disc_slices
+        planes = slices.planes(scenery, np.unique(same_as), rules(across, graded=False), of_disc=True)
+        room = 8 * len(planes.U) * along
+        while (nodes := _lay_nodes(scenery, planes, rules(along, graded=False), room))[0] < 0:
             room *= 3
         count, phase, (area, radius, mu) = nodes[0], nodes[1][: nodes[0]], nodes[2][:, : nodes[0]]
         return slices.total(len(stages), phase[:count], area, self.intensity(radius, mu), mu)[0][same_as]
@@ -87,6 +87,7 @@ def _lay_nodes(scenery: Scenery, planes: Planes, rule: Rules, room: int) -> tupl
     V, Z = np.empty(slot_count(scenery)), np.empty(slot_count(scenery))
     for plane, k in enumerate(planes.phase):
         U, core = planes.U[plane], cross(scenery, k, planes.U[plane], V, Z)
+        V[ZERO] = _nearest_the_centre(scenery, V)  # the light peaks there, so it is made an edge
         end = _next_edge(V, -math.inf)
         while True:
             start, end = end, _next_edge(V, end)
@@ -97,11 +98,22 @@ def _lay_nodes(scenery: Scenery, planes: Planes, rule: Rules, room: int) -> tupl
             if used + rule.counts[0] > room:
                 return -1, phase, rows
             for j in range(rule.counts[0]):
-                hit = _hit(scenery, k, U, start + (end - start) * rule.nodes[0, 1, 1, j])
-                phase[used], rows[0, used] = k, planes.width[plane] * (end - start) * rule.weights[0, 1, 1, j]
+                hit = _hit(scenery, k, U, start + (end - start) * rule.nodes[0, 0, 0, j])
+                phase[used], rows[0, used] = k, planes.width[plane] * (end - start) * rule.weights[0, 0, 0, j]
                 rows[1, used], rows[2, used] = hit.radius, min(hit.mu, 1.0)
                 used += hit.mu > 0.0
     return used, phase, rows
+
+
+@inner
+def _nearest_the_centre(scenery: Scenery, V: Floats) -> float:
+    """Midway between the two crossings of the smallest ring of the face that a plane cuts."""
+    smallest, middle = math.inf, math.nan
+    for ring in range(len(scenery.rings)):
+        radius, height, slot = scenery.rings[ring, 0], scenery.rings[ring, 1], RINGS + 2 * ring
+        if radius < smallest and height >= 0.0 and not math.isnan(V[slot]):
+            smallest, middle = radius, 0.5 * (V[slot] + V[slot + 1])
+    return middle
 
 
 @inner
@@ -109,7 +121,7 @@ def _next_edge(V: Floats, after: float) -> float:
     """The least V of an edge that lies beyond `after`; infinite if there is none."""
     least = math.inf
     for slot, edge in enumerate(V):
-        if after < edge < least and (slot >= RIM_SIDES or slot in (LOW, HIGH, OTHER_LOW, OTHER_HIGH)):
+        if after < edge < least and slot not in (RIVALRY, OTHER_RIVALRY):
             least = edge
     return least
 

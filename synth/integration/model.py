@@ -67,8 +67,13 @@ class Model:
 
     def _source(self, index: int, star: Star) -> Source:
         shines, heated = self.emitter(BODIES[index]), self.irradiation.is_on
-        found = {Trait.HEATED: heated, Trait.TERMINATED: heated and self.irradiation.is_sharp(index)}
-        traits = {trait for trait, holds in found.items() if holds} | _traits_of(self.layout.figures[index])
+        shapes = [_traits_of(figure) for figure in self.layout.figures]
+        found = {
+            Trait.HEATED: heated,
+            Trait.TERMINATED: heated and self.irradiation.is_sharp(index),
+            Trait.BEHIND_RIDGE: len(shapes) == 2 and Trait.RIDGED in shapes[1 - index],
+        }
+        traits = {trait for trait, holds in found.items() if holds} | shapes[index]
         spin_rate = star.rotation * orbit.frequency(self.system.orbit) * self.length / KM
         beaming = self._beaming(star, BODIES[index])
         return Source(shines, spin_rate, beaming, self.resolution, shines.traits.union(traits))

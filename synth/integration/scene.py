@@ -8,6 +8,9 @@ import numpy as np
 
 from .. import orbit
 from ..numerics.compiled import Floats
+from ..numerics.resolution import Trait
+from ..surfaces.spin import in_body_frame, star_axes
+from ..system.bodies import is_tilted
 from ..surfaces.spots import Spots
 from ..surfaces.temperature import Photosphere
 from ..visibility import markings, occulters
@@ -46,6 +49,11 @@ class Scene:
         drawn = markings.spot_outlines(projected, surface.spots, arcs)
         if shadowed:
             drawn += markings.shadow_edges(projected, disc.slope if disc and index == 0 else 0.0, arcs)
+        if Trait.OBLATE in model.sources[index].traits:
+            axes = star_axes(self.system, index)[:2]
+            if is_tilted(self.system.stars[index]):
+                axes = in_body_frame(axes, self.motion.turn[:, None])
+            drawn.append(markings.equator(projected, axes, arcs))
         if disc and index == 1:
             drawn.append(markings.waterline(projected, disc.slope, arcs))
         other, eclipsed = None, np.empty(0, np.int64)

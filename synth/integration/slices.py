@@ -117,13 +117,13 @@ def _lay_nodes(globes: Records, planes: Planes, spans: Records, along: Rules) ->
 @inner
 def _spokes(span: Record, width: float, along: Rules, rows: Floats, first: int) -> int:
     """Add a span's nodes, with the areas that they would have on a half ellipse, per unit of cos θ. Returns the new count."""
-    grade, at_limb = grade_of(span.end - span.start), (int(span.start == -0.5), int(span.end == 0.5))
+    grade = grade_of(span.end - span.start)
     (U, V, Z), half, extent = vector(span.middle), vector(span.half), span.end - span.start
     for j in range(along.counts[grade]):
-        n, w = first + j, span.start + extent * along.nodes[grade, at_limb[0], at_limb[1], j]
+        n, w = first + j, span.start + extent * along.nodes[grade, 1, 1, j]
         root = math.sqrt(1.0 - w * w)
         sine, cosine = w * (3.0 - 4.0 * w * w), root * (1.0 - 4.0 * w * w)
-        step = 3.0 / root * extent * along.weights[grade, at_limb[0], at_limb[1], j]  # dθ
+        step = 3.0 / root * extent * along.weights[grade, 1, 1, j]  # dθ
         rows[_U, n], rows[_V, n], rows[_Z, n], rows[_DISTANCE, n] = U, V, Z, 1.0
         rows[_SPOKE_V, n], rows[_SPOKE_Z, n] = sine * half[1], sine * half[2] + cosine * span.depth
         rows[_AREA, n] = width * step * half[1] * span.depth
@@ -144,9 +144,11 @@ def _newton_step(lobe: Record, rows: Floats, first: int, end: int) -> int:
     for n in range(len(U)):
         spoke = (0.0, spoke_v[n], spoke_z[n])
         value, gravity = excess(field, moved((U[n], V[n], Z[n]), distance[n], spoke))
-        step = value / dot(gravity, spoke)
+        slope = dot(gravity, spoke)
+        step = value / slope
         distance[n] -= step
-        miss[n] = step * step * (abs(spoke_v[n]) + abs(spoke_z[n]))  # about what the step leaves
+        # About what the step leaves, unless the spoke is entering the surface, as it would beyond a saddle point.
+        miss[n] = step * step * (abs(spoke_v[n]) + abs(spoke_z[n])) if slope < 0.0 else 1.0
         astray += miss[n] > close
     return astray
 
@@ -183,7 +185,8 @@ def _describe(lobe: Record, rows: Floats, first: int, end: int) -> None:
         gravity = excess(field, point)[1]
         V[n], Z[n], size[n] = point[1], point[2], length(gravity) + 1e-100
         mu[n] = min(max(-gravity[2] / size[n], 1e-12), 1.0)
-        area[n] *= distance * min(gravity[2], 0.0) / min(dot(gravity, spoke), -1e-100)
+        slope = dot(gravity, spoke)
+        area[n] *= distance * gravity[2] / slope if max(gravity[2], slope) < 0.0 else 0.0
         lever[n] = field.spin[1] * point[0] - field.spin[0] * point[1]
 
 

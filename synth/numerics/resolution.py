@@ -16,6 +16,7 @@ class Trait(Enum):
     CUSPED = "it all but fills its lobe"
     OBLATE = "it spins fast"
     RIDGED = "it spins so fast that its equator is nearly an edge"
+    BEHIND_RIDGE = "its companion has such an edge, and may pass in front of it"
     NECKED = "it is half of an envelope"
     HEATED = "it is irradiated"
     TERMINATED = "a point source lights it"
@@ -24,15 +25,16 @@ class Trait(Enum):
 
 
 _SLICES = {  # planes across a star, and nodes in each
-    Trait.POINTED: (14, 12),
-    Trait.CUSPED: (16, 14),
-    Trait.OBLATE: (20, 16),
-    Trait.RIDGED: (32, 32),
-    Trait.NECKED: (16, 18),
-    Trait.HEATED: (16, 18),
-    Trait.TERMINATED: (20, 20),
+    Trait.POINTED: (12, 12),
+    Trait.CUSPED: (14, 14),
+    Trait.OBLATE: (16, 16),
+    Trait.RIDGED: (24, 24),
+    Trait.BEHIND_RIDGE: (32, 12),
+    Trait.NECKED: (20, 16),
+    Trait.HEATED: (14, 26),
+    Trait.TERMINATED: (24, 20),
     Trait.KINKED: (24, 28),
-    Trait.SHARP_LIMB: (40, 56),
+    Trait.SHARP_LIMB: (40, 48),
 }
 
 
@@ -44,13 +46,13 @@ class Resolution(NamedTuple):
 
     def slices(self, traits: Iterable[Trait]) -> tuple[int, int]:
         """The planes across a star when nothing is in the way, and the nodes in each."""
-        planes, nodes = zip((12, 11), *(_SLICES[trait] for trait in traits), strict=True)
+        planes, nodes = zip((11, 12), *(_SLICES[trait] for trait in traits), strict=True)
         return self._scaled(max(planes)), self._scaled(max(nodes))
 
     def harmonics(self, traits: frozenset[Trait]) -> tuple[int, int, int]:
         """The rings, the sectors in a quadrant and the highest degree for a star that nothing hides."""
         plain, sharp = (
-            (36, 80) if Trait.CUSPED in traits else (24, 48) if Trait.POINTED in traits else (18, 32)
+            (36, 128) if Trait.CUSPED in traits else (24, 48) if Trait.POINTED in traits else (18, 32)
         )
         degree = sharp if Trait.SHARP_LIMB in traits else plain
         rings = 128 if Trait.HEATED in traits else max(degree + 16, 96 if Trait.KINKED in traits else 36)
@@ -82,9 +84,9 @@ class Resolution(NamedTuple):
         return self._scaled(4 + 10 * eccentricity) if eccentricity > 1e-9 else 1
 
     @property
-    def disc_nodes(self) -> int:
-        """On the disc, between any two edges: both across the planes and along them."""
-        return self._scaled(7)
+    def disc_slices(self) -> tuple[int, int]:
+        """On the disc, the planes between two breaks, and the nodes between two edges."""
+        return self._scaled(8), self._scaled(6)
 
     @property
     def series_tolerance(self) -> float:

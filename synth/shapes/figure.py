@@ -47,9 +47,10 @@ def _constants(lobes: Records) -> tuple[float, float, float]:
 
 def _mesh_for_volume(lobes: Records) -> Mesh:
     """Fast rotation sharpens the equator, which the sectors must then resolve."""
-    flattening = float((lobes["centrifugal"] * lobes["pole"] ** 3).max())  # 4/27 at break-up
+    lobe = lobes[0]
+    flattening = lobe["centrifugal"] * lobe["pole"] ** 3  # 4/27 at break-up
     if flattening > 0.11:
-        return mesh_on(lobes, 48, 48)
+        return mesh_on(lobes, 64, 32, ridged=True)
     return mesh_on(lobes, 32, 12) if flattening > 0.06 else mesh_on(lobes, 24, 4)
 
 

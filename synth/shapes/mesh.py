@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.compiled import Floats, Ints, Record, Records, compiled, inner
+from ..numerics.quadrature import rules
 from ..numerics.vectors import ORIGIN, Vector, dot, length, moved
 from .roche import crossing, excess, field_of
 
@@ -39,14 +40,25 @@ class Mesh(NamedTuple):
 
 
 def are_tilted(lobes: Records) -> bool:
-    return bool((lobes["spin"]["z"] != 1.0).any())
+    return bool(lobes[0]["spin"]["z"] != 1.0)
 
 
-def mesh_on(lobes: Records, rings: int, sectors: int) -> Mesh:
-    """`sectors` lie in each quadrant."""
+def mesh_on(lobes: Records, rings: int, sectors: int, *, ridged: bool = False) -> Mesh:
+    """`sectors` lie in each quadrant. They are even, or if an upright star is `ridged`, crowd toward its equator."""
     whole = are_tilted(lobes)
-    x, y, z, normal_x, normal_y, normal_z, gravity, area = _build(lobes, *_fejer(rings), sectors, whole)
+    azimuths = _azimuths(sectors, whole, ridged and not whole)
+    x, y, z, normal_x, normal_y, normal_z, gravity, area = _build(lobes, _fejer(rings), azimuths, whole)
     return Mesh(x, y, z, normal_x, normal_y, normal_z, gravity, area, 1 if whole else 4)
+
+
+@lru_cache
+def _azimuths(sectors: int, whole: bool, crowded: bool) -> Floats:
+    """[sector, (φ, Δφ)]."""
+    if crowded:
+        rule = rules(sectors)
+        return 0.5 * np.pi * np.stack([rule.nodes[0, 1, 0], rule.weights[0, 1, 0]], axis=1)
+    middles = np.arange(sectors * (4 if whole else 1)) + 0.5
+    return 0.5 * np.pi / sectors * np.stack([middles, np.ones(len(middles))], axis=1)
 
 
 def ring_coordinate(lobes: Records, which: Ints, x: Floats, y: Floats, z: Floats) -> Floats:
@@ -57,12 +69,12 @@ def ring_coordinate(lobes: Records, which: Ints, x: Floats, y: Floats, z: Floats
 
 
 @lru_cache
-def _fejer(count: int) -> tuple[Floats, Floats]:
+def _fejer(count: int) -> Floats:
     """Nodes cos θ and weights (2/n) [1 − 2 Σ cos(2kθ)/(4k² − 1)] of Fejér's first rule on [−1, 1]."""
     angle = (np.arange(count) + 0.5) * np.pi / count
     order = np.arange(1, count // 2 + 1)[:, None]
     series = (np.cos(2 * order * angle) / (4 * order**2 - 1)).sum(axis=0)
-    return np.cos(angle), 2.0 / count * (1.0 - 2.0 * series)
+    return np.stack([np.cos(angle), 2.0 / count * (1.0 - 2.0 * series)], axis=1)
 
 
 @inner
@@ -75,14 +87,14 @@ def _spoke(lobe: Record, node: float, cos: float, sin: float, whole: bool) -> tu
 
 
 @compiled
-def _build(lobes: Records, nodes: Floats, weights: Floats, sectors: int, whole: bool) -> Floats:
+def _build(lobes: Records, rings: Floats, azimuths: Floats, whole: bool) -> Floats:
     """The fields of `Mesh`. At s along a spoke, dA = s dφ dx / (n·e), or on a whole mesh s² dφ d(x/r) / (n·e)."""
-    out = np.empty((8, len(lobes), len(nodes), sectors * (4 if whole else 1)))
-    step, last = 0.5 * math.pi / sectors, np.empty(len(nodes))
+    out, last = np.empty((8, len(lobes), len(rings), len(azimuths))), np.empty(len(rings))
     for k, lobe in enumerate(lobes):
-        for j in range(out.shape[3]):
-            cos, sin = math.cos((j + 0.5) * step), math.sin((j + 0.5) * step)
-            for i, node in enumerate(nodes):
+        for j in range(len(azimuths)):
+            cos, sin, step = math.cos(azimuths[j, 0]), math.sin(azimuths[j, 0]), azimuths[j, 1]
+            for i in range(len(rings)):
+                node, weight = rings[i, 0], rings[i, 1]
                 start, direction = _spoke(lobe, node, cos, sin, whole)
                 guess = last[i] if j else lobe.pole * (1.0 if whole else math.sqrt(1.0 - node * node))
                 last[i] = s = crossing(lobe, start, direction, guess, math.inf)
@@ -92,5 +104,5 @@ def _build(lobes: Records, nodes: Floats, weights: Floats, sectors: int, whole: 
                 for axis in range(3):
                     out[axis, k, i, j], out[3 + axis, k, i, j] = point[axis], -gravity[axis] / size
                 out[6, k, i, j] = size
-                out[7, k, i, j] = -s * step * width * weights[i] * size / dot(gravity, direction)
+                out[7, k, i, j] = -s * step * width * weight * size / dot(gravity, direction)
     return out

@@ -11,6 +11,7 @@ import numpy as np
 from ..numerics.compiled import Floats, Ints, compiled, inner
 from ..numerics.roots import MOST_TRIALS, Bracket, narrowed, trial
 from .edges import HIGH, LOW, ZERO, Scenery, arc_roots, cross, on_arc, ring_extent, slot_count
+from .globes import has_steep_nose
 
 _FIRST_SAMPLES, _MOST_SAMPLES = 6, 40  # of a slab
 _INSET = (
@@ -83,9 +84,7 @@ def _of_single_edges(scenery: Scenery, k: int, breaks: Floats) -> int:
     stage, disc, count = scenery.stages[k], scenery.disc, 2
     own, other = scenery.globes[k], scenery.others[k]
     # The plane through both centres holds any sharp nose, and nearly holds the point at which two limbs first touch.
-    if stage.has_other or (
-        stage.has_star and own.lobe.nose > 1.15 * own.lobe.pole and own.lobe.neck == math.inf
-    ):
+    if stage.has_other or (stage.has_star and has_steep_nose(own.lobe) and own.lobe.neck == math.inf):
         count = _insert(breaks, count, 0.0)
     for side in (-1.0, 1.0):
         if stage.has_star:

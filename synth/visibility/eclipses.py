@@ -16,8 +16,8 @@ from ..numerics.compiled import Floats, Ints, Record, Records, compiled, inner
 from ..numerics.vectors import VECTOR, store
 from ..shapes.disc import blocks
 from .edges import OTHER_HIGH, OTHER_LOW, RIM_SIDES, Scenery, cross, first_marking, slot_count
-from .globes import to_sky
-from .sections import Section, behind_bulge, depth_at, middle_and_half, place_of
+from .globes import has_steep_nose, to_sky
+from .sections import Section, behind_bulge, depth_at, ends_of, place_of
 
 #: A visible stretch of a section's face, from w = start to w = end, as `sections` defines them.
 SPAN = np.dtype(
@@ -26,9 +26,7 @@ SPAN = np.dtype(
 )
 
 _FAR_BEHIND = -4.0  # a Z, in semi-major axes from the disc's centre, that lies behind the whole disc
-_SHARP_NOSE = (
-    0.85  # the fill factor above which gravity and μ change too fast at the nose for one smooth stretch
-)
+_FLANK = 0.07  # in w: the stretch beside a neck, which gets nodes of its own
 
 
 def visible_spans(scenery: Scenery, phase: Ints, U: Floats) -> Records:
@@ -74,9 +72,8 @@ def _fill_spans(scenery: Scenery, phase: Ints, U: Floats, spans: Records) -> int
 
 @inner
 def _record(span: Record, plane: int, cut: Section, start: float, end: float) -> None:
-    middle, half = middle_and_half(cut)
-    store(span.middle, middle)
-    store(span.half, half)
+    store(span.middle, cut.middle)
+    store(span.half, cut.half)
     span.plane, span.depth, span.start, span.end = plane, cut.depth, start, end
 
 
@@ -86,7 +83,7 @@ def _cut_face(
 ) -> int:
     """Fill cuts[n] = (w, V) with the ends of the face's pieces, in ascending order. Returns their number."""
     lobe, count = scenery.globes[k].lobe, 2
-    cuts[0, 0], cuts[0, 1], cuts[1, 0], cuts[1, 1] = -0.5, cut.low[1], 0.5, cut.high[1]
+    (cuts[0, 0], cuts[1, 0]), cuts[0, 1], cuts[1, 1] = ends_of(cut), cut.low[1], cut.high[1]
     for slot in range(OTHER_LOW, len(V)):
         if (slot <= OTHER_HIGH or slot >= RIM_SIDES) and cut.low[1] < V[slot] < cut.high[1]:
             depth = Z[slot] if slot >= first_marking(scenery) else depth_at(lobe, cut, V[slot], math.inf)
@@ -94,7 +91,9 @@ def _cut_face(
     if fold[0] < fold[1]:
         for place in fold:
             count = _add_cut(cuts, count, place, cut.bulge[1])
-    if lobe.nose > _SHARP_NOSE * lobe.l1 and lobe.neck == math.inf and lobe.toward.z > 0.0:
+    if cut.high == cut.neck:
+        count = _add_cut(cuts, count, max(cuts[count - 1, 0] - _FLANK, -0.5), math.nan)
+    elif has_steep_nose(lobe) and lobe.toward.z > 0.0:
         place = place_of(cut, lobe.nose * lobe.toward.y, lobe.nose * lobe.toward.z)
         count = _add_cut(cuts, count, place, math.nan)
     return count

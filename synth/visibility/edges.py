@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.compiled import Floats, Ints, Records, inner
-from ..numerics.vectors import NOWHERE
 from ..shapes.disc import DiscShape
-from .sections import Section, covers, section
+from .sections import NO_SECTION, Section, covers, section
 
 # The first slots. A `RIVALRY` is how far a neck shows beyond its bulge; the outline has a corner where that is ZERO.
 LOW, HIGH, RIVALRY, OTHER_LOW, OTHER_HIGH, OTHER_RIVALRY, ZERO, RIM_SIDES = range(8)
@@ -70,7 +69,7 @@ def pairs_that_cross(rings: int, markings: int) -> Ints:
 @inner
 def cross(scenery: Scenery, k: int, U: float, V: Floats, Z: Floats) -> Section:
     """Fill the slots V for one plane at phase k, and Z for its markings. Returns the star's section."""
-    stage, own = scenery.stages[k], Section(NOWHERE, NOWHERE, math.nan, NOWHERE, NOWHERE)
+    stage, own = scenery.stages[k], NO_SECTION
     for slot in range(len(V)):
         V[slot] = math.nan
     V[ZERO] = 0.0

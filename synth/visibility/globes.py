@@ -32,6 +32,12 @@ def to_sky(globe: Record, U: float, V: float) -> tuple[float, float]:
 
 
 @inner
+def has_steep_nose(lobe: Record) -> bool:
+    """Whether gravity and μ change so fast at the nose that a quadrature must be broken there."""
+    return bool(lobe.nose > 0.6 * lobe.l1)
+
+
+@inner
 def neck_centre(lobe: Record) -> Vector:
     return scaled(lobe.neck, vector(lobe.toward))
 

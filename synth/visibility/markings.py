@@ -27,6 +27,11 @@ def waterline(projected: ProjectedStar, slope: float, arcs: int) -> Floats:
     return projected.drawn(_parallel(np.arctan(slope), circuit(arcs)))
 
 
+def equator(projected: ProjectedStar, axes: Floats, arcs: int) -> Floats:
+    """The ridge of a fast rotator, where gravity is least. axes[phase] are two directions in it, in the body frame."""
+    return projected.drawn(_parallel(0.0, circuit(arcs))[:, :2] @ axes)
+
+
 def shadow_edges(projected: ProjectedStar, slope: float, arcs: int) -> list[Floats]:
     """Where a point source at the companion sets, and where a disc of this slope shades it."""
     lobes = projected.lobes

@@ -7,6 +7,9 @@ The face is nearly half an ellipse. A point of it lies along the spoke
 from the middle between the two limbs, where `half` runs from that middle to the limb of greater V. So θ runs from −90°
 at one limb to 90° at the other, and the light per unit of θ is smooth right up to both. Places on the face are given as
 w = sin(θ/3), from −½ to ½, because sin θ = 3w − 4w³ and cos θ = (1 − 4w²) √(1 − w²) then cost no trigonometry.
+
+Where an envelope's face ends at the neck, those spokes would graze it. They then start nearer the neck's axis, `half` is
+set by the true limb alone, and the face ends near 90°, not at it.
 """
 
 import math
@@ -18,17 +21,21 @@ from ..shapes.roche import crossing, radius
 from .globes import extreme, neck_centre, rim_of_neck
 from .limbs import beside_neck, by_bracketing, by_newton, whole_side
 
+_TOWARD_NECK = 0.4  # of the way from a section's centre to the neck's: where its spokes start
 _TYPICAL_PLANE = 0.3  # of the way to the extreme in U; it is clear of a sharp nose
 
 
 class Section(NamedTuple):
-    """`bulge` and `neck` are the two rivals for the end of an envelope's half; they are NOWHERE without a neck."""
-
-    low: Vector
+    low: Vector  # the ends of the face, in order of V
     high: Vector
+    middle: Vector
+    half: Vector
     depth: float
-    bulge: Vector
+    bulge: Vector  # the two rivals for the end of an envelope's half; NOWHERE in a plane that misses the neck
     neck: Vector
+
+
+NO_SECTION = Section(NOWHERE, NOWHERE, NOWHERE, NOWHERE, math.nan, NOWHERE, NOWHERE)
 
 
 @compiled
@@ -67,20 +74,23 @@ def section(globe: Record, U: float) -> Section:
     """The first guesses are those of an ellipsoid, whose sections are alike and centred on one diameter."""
     lobe, tip = globe.lobe, vector(globe.right) if U > 0.0 else vector(globe.left)
     centre, width = scaled(U / tip[0], tip), math.sqrt(max(1.0 - (U / tip[0]) ** 2, 1e-16))
-    rear, front = _neck_in_plane(globe, U) if lobe.neck < math.inf else (NOWHERE, NOWHERE)
+    within, rear, front = _neck_in_plane(globe, U) if lobe.neck < math.inf else (NOWHERE, NOWHERE, NOWHERE)
     low = high = bulge = neck = NOWHERE
     for side in (-1.0, 1.0):
         guess = moved(centre, width, vector(globe.high) if side > 0.0 else vector(globe.low))
-        outermost = front if side * front[1] >= side * rear[1] else rear
+        outermost = front if side * lobe.toward.y * lobe.toward.z <= 0.0 else rear
         end = _bulge(lobe, centre, guess, side, outermost, width * lobe.pole)
         # A neck that faces the observer lies behind the other half, which begins at its front.
         rival = front if lobe.toward.z > 0.0 else outermost
         if side * lobe.toward.y > 0.0 and not math.isnan(rival[1]):
             bulge, neck = end, rival
-        if side * rival[1] > side * end[1] or end[1] == outermost[1]:
-            end = rival
-        low, high = (end, high) if side < 0.0 else (low, end)
-    return Section(low, high, 0.5 * globe.thickness * (high[1] - low[1]), bulge, neck)
+        low, high = high, rival if side * rival[1] > side * end[1] or end == outermost else end
+    if neck == low or neck == high:
+        middle = moved(centre, _TOWARD_NECK, moved(within, -1.0, centre))
+        half = moved(middle, -1.0, low) if neck == high else moved(high, -1.0, middle)
+        return Section(low, high, middle, half, globe.thickness * width * abs(globe.low.y), bulge, neck)
+    half = scaled(0.5, moved(high, -1.0, low))
+    return Section(low, high, moved(low, 1.0, half), half, globe.thickness * half[1], bulge, neck)
 
 
 @inner
@@ -96,12 +106,12 @@ def _bulge(lobe: Record, centre: Vector, guess: Vector, side: float, neck: Vecto
 
 
 @inner
-def _neck_in_plane(globe: Record, U: float) -> tuple[Vector, Vector]:
-    """The rear and the front point of an envelope's neck, or NOWHERE if the plane misses it."""
+def _neck_in_plane(globe: Record, U: float) -> tuple[Vector, Vector, Vector]:
+    """The middle, the rear and the front point of an envelope's neck, or NOWHERE if the plane misses it."""
     lobe, centre = globe.lobe, neck_centre(globe.lobe)
     share = (U - centre[0]) / globe.rim.x
     if not abs(share) < 1.0:
-        return NOWHERE, NOWHERE
+        return NOWHERE, NOWHERE, NOWHERE
     within, across = moved(centre, share, vector(globe.rim)), (0.0, -lobe.toward.z, lobe.toward.y)
     across = (
         scaled(math.copysign(1.0, across[2]) / length(across), across) if length(across) else (0.0, 1.0, 0.0)
@@ -111,29 +121,34 @@ def _neck_in_plane(globe: Record, U: float) -> tuple[Vector, Vector]:
         direction = scaled(way, across)
         reach = crossing(lobe, within, direction, lobe.waist_z * math.sqrt(1.0 - share * share), math.inf)
         rear, front = front, moved(within, reach, direction)
-    return rear, front
-
-
-@inner
-def middle_and_half(cut: Section) -> tuple[Vector, Vector]:
-    half = scaled(0.5, moved(cut.high, -1.0, cut.low))
-    return moved(cut.low, 1.0, half), half
+    return within, rear, front
 
 
 @inner
 def place_of(cut: Section, V: float, Z: float) -> float:
     """The w of the spoke through a point of the plane."""
-    middle, half = middle_and_half(cut)
+    middle, half = cut.middle, cut.half
     sine = (V - middle[1]) / half[1]
-    return math.sin(math.atan2(sine, max(Z - middle[2] - sine * half[2], 0.0) / cut.depth) / 3.0)
+    return math.sin(math.atan2(sine, (Z - middle[2] - sine * half[2]) / cut.depth) / 3.0)
+
+
+@inner
+def ends_of(cut: Section) -> tuple[float, float]:
+    """The range of w."""
+    if math.isnan(cut.neck[1]):
+        return -0.5, 0.5
+    place = place_of(cut, cut.neck[1], cut.neck[2])
+    return place if cut.low == cut.neck else -0.5, place if cut.high == cut.neck else 0.5
 
 
 @inner
 def depth_at(lobe: Record, cut: Section, V: float, nearest: float) -> float:
     """The Z of the face at a V between the limbs, looking no further forward than Z = `nearest`."""
-    middle, half = middle_and_half(cut)
+    middle, half = cut.middle, cut.half
     sine = (V - middle[1]) / half[1]
     floor, guess = moved(middle, sine, half), cut.depth * math.sqrt(max(1.0 - sine * sine, 0.0))
+    if (cut.high if sine > 0.0 else cut.low) == cut.neck:
+        floor = moved(middle, (V - middle[1]) / (cut.neck[1] - middle[1]), moved(cut.neck, -1.0, middle))
     return floor[2] + crossing(lobe, floor, (0.0, 0.0, 1.0), guess, max(nearest - floor[2], 0.0))
 
 
