@@ -30,7 +30,7 @@ _SLICES = {  # planes across a star, and nodes in each
     Trait.OBLATE: (16, 16),
     Trait.RIDGED: (24, 24),
     Trait.BEHIND_RIDGE: (32, 12),
-    Trait.NECKED: (20, 16),
+    Trait.NECKED: (16, 20),
     Trait.HEATED: (14, 26),
     Trait.TERMINATED: (24, 20),
     Trait.KINKED: (24, 28),
@@ -52,7 +52,7 @@ class Resolution(NamedTuple):
     def harmonics(self, traits: frozenset[Trait]) -> tuple[int, int, int]:
         """The rings, the sectors in a quadrant and the highest degree for a star that nothing hides."""
         plain, sharp = (
-            (36, 128) if Trait.CUSPED in traits else (24, 48) if Trait.POINTED in traits else (18, 32)
+            (36, 160) if Trait.CUSPED in traits else (24, 48) if Trait.POINTED in traits else (18, 32)
         )
         degree = sharp if Trait.SHARP_LIMB in traits else plain
         rings = 128 if Trait.HEATED in traits else max(degree + 16, 96 if Trait.KINKED in traits else 36)

@@ -91,11 +91,12 @@ def _cut_face(
     if fold[0] < fold[1]:
         for place in fold:
             count = _add_cut(cuts, count, place, cut.bulge[1])
-    if cut.high == cut.neck:
-        count = _add_cut(cuts, count, max(cuts[count - 1, 0] - _FLANK, -0.5), math.nan)
+    if cut.high == cut.neck or (lobe.toward.z > 0.0 and cut.neck[1] > cut.low[1]):
+        place = place_of(cut, cut.neck[1], cut.neck[2]) - _FLANK
+        count = _add_cut(cuts, count, max(place, cuts[0, 0]), math.nan)
     elif has_steep_nose(lobe) and lobe.toward.z > 0.0:
         place = place_of(cut, lobe.nose * lobe.toward.y, lobe.nose * lobe.toward.z)
-        count = _add_cut(cuts, count, place, math.nan)
+        count = _add_cut(cuts, count, min(place, cuts[count - 1, 0]), math.nan)
     return count
 
 

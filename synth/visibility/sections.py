@@ -8,7 +8,7 @@ from the middle between the two limbs, where `half` runs from that middle to the
 at one limb to 90° at the other, and the light per unit of θ is smooth right up to both. Places on the face are given as
 w = sin(θ/3), from −½ to ½, because sin θ = 3w − 4w³ and cos θ = (1 − 4w²) √(1 − w²) then cost no trigonometry.
 
-Where an envelope's face ends at the neck, those spokes would graze it. They then start nearer the neck's axis, `half` is
+Where an envelope's face runs up to its neck, those spokes would graze it. They then start nearer the neck's axis, `half` is
 set by the true limb alone, and the face ends near 90°, not at it.
 """
 
@@ -85,9 +85,9 @@ def section(globe: Record, U: float) -> Section:
         if side * lobe.toward.y > 0.0 and not math.isnan(rival[1]):
             bulge, neck = end, rival
         low, high = high, rival if side * rival[1] > side * end[1] or end == outermost else end
-    if neck == low or neck == high:
+    if not math.isnan(neck[1]) and (lobe.toward.z > 0.0 or neck == (high if lobe.toward.y > 0.0 else low)):
         middle = moved(centre, _TOWARD_NECK, moved(within, -1.0, centre))
-        half = moved(middle, -1.0, low) if neck == high else moved(high, -1.0, middle)
+        half = moved(middle, -1.0, low) if lobe.toward.y > 0.0 else moved(high, -1.0, middle)
         return Section(low, high, middle, half, globe.thickness * width * abs(globe.low.y), bulge, neck)
     half = scaled(0.5, moved(high, -1.0, low))
     return Section(low, high, moved(low, 1.0, half), half, globe.thickness * half[1], bulge, neck)
@@ -137,18 +137,18 @@ def ends_of(cut: Section) -> tuple[float, float]:
     """The range of w."""
     if math.isnan(cut.neck[1]):
         return -0.5, 0.5
-    place = place_of(cut, cut.neck[1], cut.neck[2])
-    return place if cut.low == cut.neck else -0.5, place if cut.high == cut.neck else 0.5
+    return place_of(cut, cut.low[1], cut.low[2]), place_of(cut, cut.high[1], cut.high[2])
 
 
 @inner
 def depth_at(lobe: Record, cut: Section, V: float, nearest: float) -> float:
     """The Z of the face at a V between the limbs, looking no further forward than Z = `nearest`."""
-    middle, half = cut.middle, cut.half
-    sine = (V - middle[1]) / half[1]
-    floor, guess = moved(middle, sine, half), cut.depth * math.sqrt(max(1.0 - sine * sine, 0.0))
-    if (cut.high if sine > 0.0 else cut.low) == cut.neck:
-        floor = moved(middle, (V - middle[1]) / (cut.neck[1] - middle[1]), moved(cut.neck, -1.0, middle))
+    # The search starts from a floor within the star: the line from the section's middle to its neck, or else to its end.
+    middle, end = cut.middle, cut.high if cut.middle[1] < V else cut.low
+    if (V - middle[1]) * (cut.neck[1] - V) > 0.0:
+        end = cut.neck
+    share = (V - middle[1]) / (end[1] - middle[1])
+    floor, guess = moved(middle, share, moved(end, -1.0, middle)), cut.depth * math.sqrt(max(1.0 - share * share, 0.0))
     return floor[2] + crossing(lobe, floor, (0.0, 0.0, 1.0), guess, max(nearest - floor[2], 0.0))
 
 
