@@ -1,11 +1,14 @@
-"""The argument by which a command is given a cube."""
+"""The arguments and options that several commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
 from .._support.addresses import is_url
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
 class _PathOrUrl(click.Path):
@@ -16,3 +19,39 @@ class _PathOrUrl(click.Path):
 
 
 CUBE = _PathOrUrl(path_type=Path)
+
+
+def cube_options(*, required: bool = True, also_response: str = "") -> Callable[[_Command], _Command]:
+    """The options of a command that writes a cube: its path, its bands, and how their files are read."""
+    options = (
+        click.option(
+            "-o",
+            "--output",
+            metavar="CUBE.zarr",
+            type=click.Path(path_type=Path),
+            required=required,
+            help="The cube to write.",
+        ),
+        click.option(
+            "--band",
+            "bands",
+            metavar="NAME|FILE",
+            multiple=True,
+            help="A name from `atmgrid bands`, or a filter file; may be repeated.  [default: U B V R I J H K]",
+        ),
+        click.option(
+            "--response",
+            type=click.Choice(["energy", "photon"], case_sensitive=False),
+            help=f"What the filter files hold, where they do not say{also_response}.",
+        ),
+        click.option(
+            "--unit", metavar="angstrom|nm|um", help="Their wavelengths' unit, where they do not say."
+        ),
+    )
+
+    def decorate(command: _Command) -> _Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate

@@ -8,26 +8,13 @@ from typing import Any
 import click
 
 from .._support.console import progress
-from .arguments import CUBE
+from .arguments import CUBE, cube_options
 from .steps import GEOMETRY, PATH, step
 
 
 @click.command()
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
-@click.option("-o", "--output", metavar="CUBE.zarr", type=PATH, required=True, help="The cube to write.")
-@click.option(
-    "--band",
-    "bands",
-    metavar="NAME|FILE",
-    multiple=True,
-    help="A name from `atmgrid bands`, or a filter file; may be repeated.  [default: U B V R I J H K]",
-)
-@click.option(
-    "--response",
-    type=click.Choice(["energy", "photon"], case_sensitive=False),
-    help="What the filter files hold, where they do not say; with --models, which weighting to take.",
-)
-@click.option("--unit", metavar="angstrom|nm|um", help="Their wavelengths' unit, where they do not say.")
+@cube_options(also_response="; with --models, which weighting to take")
 @click.option(
     "--table-band",
     "table_bands",

@@ -4,24 +4,12 @@ from pathlib import Path
 
 import click
 
+from .arguments import cube_options
 from .steps import PATH
 
 
 @click.command()
-@click.option("-o", "--output", metavar="CUBE.zarr", type=PATH, required=True, help="The cube to write.")
-@click.option(
-    "--band",
-    "bands",
-    metavar="NAME|FILE",
-    multiple=True,
-    help="A name that `atmgrid bands` lists, or a filter file; may be repeated.  [default: U B V R I J H K]",
-)
-@click.option(
-    "--response",
-    type=click.Choice(["energy", "photon"], case_sensitive=False),
-    help="What the filter files hold, where they do not say.",
-)
-@click.option("--unit", metavar="angstrom|nm|um", help="Their wavelengths' unit, where they do not say.")
+@cube_options()
 @click.option(
     "--laws",
     metavar="FOLDER",
