@@ -9,14 +9,14 @@ import math
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from ... import orbit as kepler
+from ...orbit import periastron_phase, phase_at
 from ...system import Orbit
 from .ledger import Ledger
 
 
 def other_conjunction(orbit: Orbit) -> float:
     """The orbital phase of the conjunction with star 1 in front: 0.5 on a circular orbit."""
-    return float(positions.phase_at(orbit, np.array([np.pi]))[0])
+    return float(phase_at(orbit, np.array([np.pi]))[0])
 
 
 def read_phase_shift(inp: Ledger, orbit: Orbit) -> float:
@@ -30,7 +30,7 @@ def read_phase_shift(inp: Ledger, orbit: Orbit) -> float:
     elif keep == 2.0 or not orbit.eccentricity:
         event, elc_phase, own_phase = "star 1 is in front", 0.0, other_conjunction(orbit)
     else:
-        event, elc_phase, own_phase = "periastron is", 0.0, positions.periastron_phase(orbit)
+        event, elc_phase, own_phase = "periastron is", 0.0, periastron_phase(orbit)
     shift = round(round(elc_phase - own_phase, 14) % 1.0 + pshift, 14)
     inp.converted.append(
         f"Phases stay ELC's: {event} at phase {elc_phase + pshift:g} (from ikeep = {keep:g} and "
@@ -61,7 +61,7 @@ def read_epoch(inp: Ledger, orbit: Orbit, shift: float) -> float:
         if not inp.peek("fit for Tconj"):
             inp.idle("Tconj", "its switch is off")
         if orbit.eccentricity:
-            name, event, phase = "T0", "periastron", positions.periastron_phase(orbit)
+            name, event, phase = "T0", "periastron", periastron_phase(orbit)
         else:
             name, event, phase = "T0", "star 1's inferior conjunction", 0.5
     time = inp.take(name, 0.0)
@@ -86,4 +86,4 @@ def _mid_eclipse(orbit: Orbit) -> float:
         ) ** 2
 
     turn = minimize_scalar(apart, bounds=(-0.5, 0.5), options={"xatol": 1e-10}).x
-    return float(positions.phase_at(orbit, np.array([turn if abs(turn) < 0.49 else 0.0]))[0])
+    return float(phase_at(orbit, np.array([turn if abs(turn) < 0.49 else 0.0]))[0])
