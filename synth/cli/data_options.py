@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from atmgrid import AtmgridError
 
 if TYPE_CHECKING:
-    from ..fitting.setup_file import DataFile, Setup
+    from ..fitting.setup_file import DataFile
 
 Entries = tuple[str, ...]
 
@@ -22,18 +22,18 @@ def _named(option: str, form: str, entries: Entries) -> list[tuple[str, str]]:
     return [(name, value) for name, value in pairs]
 
 
-def number_pairs(option: str, form: str, mark: str, entries: Entries) -> dict[str, tuple[float, float]]:
-    """Two numbers for each key. One that is left out is infinite."""
+def number_pairs(option: str, form: str, mark: str, entries: Entries) -> dict[str, Any]:
+    """Two numbers for each key. One that is left out, or is infinite, is None."""
     found = {}
     for key, text in _named(option, form, entries):
         try:
             first, second = re.split(mark, text.replace("−", "-"))
-            numbers = float(first.strip() or -math.inf), float(second.strip() or math.inf)
+            numbers = [float(word.strip() or math.inf) for word in (first, second)]
         except ValueError:
             raise AtmgridError(f"{option} takes {form}, not {key}={text}.") from None
         if key in found:
             raise AtmgridError(f"{option} names {key} twice; keep one.")
-        found[key] = numbers
+        found[key] = tuple(None if math.isinf(number) else number for number in numbers)
     return found
 
 
@@ -62,16 +62,14 @@ def with_further_curves(data: Entries, rv: Entries, words: Entries) -> tuple[Ent
     return data, rv
 
 
-def setup_from_flags(
+def data_entries(
     data: Entries,
     rv: Entries,
     columns: Entries = (),
     exposure: Entries = (),
     written: Sequence["DataFile"] = (),
-) -> "Setup":
-    """A setup that holds the `written` curves and those of --data and --rv. The other flags apply to them all."""
-    from ..fitting.setup_file import Setup
-
+) -> list[dict[str, Any]]:
+    """A setup's `data`: the `written` curves and those of --data and --rv. The other flags apply to them all."""
     lights, speeds = _named("--data", "BAND=FILE", data), _named("--rv", "STAR=FILE", rv)
     speeds = [(f"rv{re.sub('^(star|rv)', '', star.lower())}", file) for star, file in speeds]
     if any(name not in ("rv1", "rv2") for name, _ in speeds):
@@ -87,4 +85,4 @@ def setup_from_flags(
             entry["columns"] = kinds[name]
         if lengths.get(name):
             entry["exposure"] = _days(lengths[name])
-    return Setup(data=entries)
+    return entries

@@ -1,6 +1,5 @@
 """The commands that fit and import systems."""
 
-import math
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ import click
 import atmgrid
 import synth
 
-from .data_options import number_pairs, setup_from_flags, with_further_curves
+from .data_options import data_entries, number_pairs, with_further_curves
 from .model import FILE, accuracy, output, system_file
 
 CHAIN = "chain.npz"
@@ -97,11 +96,11 @@ def fit(
         raise atmgrid.AtmgridError("--data-folder says where a setup's files are, so it needs --setup.")
     written = read_setup(setup_file, data_folder) if setup_file else Setup()
     flagged = {
-        "data": setup_from_flags(*with_further_curves(data, rv, more), columns, exposure, written.data).data,
+        "data": data_entries(*with_further_curves(data, rv, more), columns, exposure, written.data),
         "free": ",".join([*written.free, *free]),
-        "bounds": written.bounds | _open_ended(number_pairs("--bounds", "KEY=LOW:HIGH", ":", bounds)),
-        "priors": written.priors | _priors(prior),
+        "bounds": written.bounds | number_pairs("--bounds", "KEY=LOW:HIGH", ":", bounds),
     }
+    priors = written.priors | number_pairs("--prior", "KEY=MEAN+-WIDTH", r"\+/?-|±", prior)
     given = {name: value for name, value in options.items() if value is not None and value is not False}
     setup = Setup(**dict(written) | flagged | given)
     sampling: dict[str, Any] = {
@@ -125,7 +124,7 @@ def fit(
         curves,
         setup.free,
         bounds=setup.bounds,
-        priors=setup.priors,
+        priors=priors,
         rv_offsets=setup.rv_offsets,
         keplerian=setup.keplerian,
     )
@@ -140,18 +139,6 @@ def fit(
         click.echo(f"Note: samples.csv, chain.nc and {CHAIN} in {output} are from an earlier run.", err=True)
     if not result.converged:
         click.echo("Warning: the fit has not converged; see the notes.", err=True)
-
-
-def _priors(entries: tuple[str, ...]) -> dict[str, tuple[float, float]]:
-    priors = number_pairs("--prior", "KEY=MEAN+-WIDTH", r"\+/?-|±", entries)
-    for key, numbers in priors.items():
-        if not all(map(math.isfinite, numbers)):
-            raise atmgrid.AtmgridError(f"--prior {key}: needs a mean and a width above 0, as in 95+-6.")
-    return priors
-
-
-def _open_ended(bounds: dict[str, tuple[float, float]]) -> dict[str, Any]:
-    return {key: [None if math.isinf(end) else end for end in ends] for key, ends in bounds.items()}
 
 
 @click.command("import")

@@ -10,7 +10,7 @@ import click
 import atmgrid
 import synth
 
-from .data_options import setup_from_flags, with_further_curves
+from .data_options import data_entries, with_further_curves
 from .model import FILE
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def guess(
         raise atmgrid.AtmgridError(
             "Name the data either in --setup, or with --data and --rv; not in both ways."
         )
-    setup = read_setup(setup_path) if setup_path else setup_from_flags(data, rv, columns, exposure)
+    setup = read_setup(setup_path) if setup_path else Setup(data=data_entries(data, rv, columns, exposure))
     inputs = [entry.file for entry in setup.data] + ([setup_path] if setup_path else [])
     for path in inputs:
         if path.resolve() in ((output / START).resolve(), (output / SETUP).resolve()):

@@ -150,7 +150,7 @@ class Curvature:
         """ΔX, ΔR and ΔQ, with a column for each pair."""
 
         def state(probe: Probe) -> Floats:
-            found = self.values | self._objective.quantities(*probe)  # a circular orbit has no ω
+            found = self._objective.quantities(*probe)
             return np.concatenate([probe.trial.residuals, [found[name] for name in self.values]])
 
         columns = []

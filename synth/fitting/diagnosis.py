@@ -16,7 +16,8 @@ from ..system.orbital_elements import SCALES
 from .curvature import Curvature
 from .linear import chi2
 from .noise import Noise
-from .objective import Objective, Trial
+from .objective import Objective
+from .trial import Trial
 
 HALF_CYCLE = (
     "Star 2 is in front at phase 0. For phases that count from the other conjunction, as ELC's do on a "

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.compiled import Floats
-from .objective import Objective, Trial
+from .objective import Objective
+from .trial import Trial
 
 SIGNAL = 200.0  # the change in the residuals that a step aims for, over the roughness: slopes good to 0.5%
 # Steps, in units of each key's scale. A longer one would meet the model's curvature, and a shorter one rounding.

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..observables.derived import derived
-from .objective import Objective, Trial
+from .objective import Objective
 from .prediction import velocity_kind
+from .trial import Trial
 
 _CORRELATED = 0.25  # a correlation between neighbours that makes errors about 30% too small
 _MUCH_CLIPPED = 0.02  # of a curve's rows

@@ -3,7 +3,7 @@
     χ² = Σ rᵀ C⁻¹ r + Σ [(prior's mean − value) / prior's width]²
 
 r is a curve's observed less computed values, and C the covariance of its `noise`, which by default holds the squares of
-its errors. The model is `prediction`'s, with the scales, offsets and baselines of `levels`.
+its errors. The `model` gives the curves, and `trial` brings them to the data by the `levels`.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from __future__ import annotations
 import copy
 import math
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,6 @@ from numpy.typing import ArrayLike
 from atmgrid import AtmgridError
 from atmgrid._support.quantities import NUMBER, in_unit
 
-from ..integration.provenance import Provenance
 from ..numerics.compiled import Floats
 from ..observables.arguments import require_system
 from ..observations.curve import Observations
@@ -28,30 +27,15 @@ from ..system import System
 from ..system.whole import chosen_by_teff
 from .calibration import Calibration
 from .data_checks import distinct_names, with_observed_bands
-from .levels import Levelled, groups_of
+from .levels import groups_of
+from .model import Model
 from .noise import Noise
 from .prediction import Prediction, predict, roughness, split_like
-from .priors import Priors, checked_priors, derived_quantities, prior_residuals
-from .ratios import Ratios
+from .priors import Priors, checked_priors, derived_quantities
 from .space import Bounds, Space, canonical
+from .trial import Trial, compare
 
 GAMMA = "orbit.gamma"
-
-
-class Trial(NamedTuple):
-    """One system, compared with the observations."""
-
-    system: System
-    residuals: Floats  # in standard deviations and whitened: curve by curve, then the priors and calibrations
-    models: list[Floats]
-    solved: dict[str, tuple[float, float]]  # each scale and offset, and its error with all else held
-    provenance: Provenance
-    levels: dict[str, Levelled]  # by group
-
-    @property
-    def cost(self) -> float:
-        """χ², priors included."""
-        return float(self.residuals @ self.residuals)
 
 
 class Objective:
@@ -83,11 +67,9 @@ class Objective:
         if GAMMA in self.free and rv_offsets:
             raise AtmgridError(f"{GAMMA}: cannot be free when each velocity curve has its own offset.")
         self.priors = checked_priors(priors or {}, system, self.space)
-        self.ratios = Ratios(system, self.free)
+        self.model = Model(system, self.observations, self.space, self.priors, keplerian)
+        self.ratios = self.model.ratios
         self.calibration = Calibration(system, dict(zip(self.names, curves, strict=True)), self.free)
-        # The first band weights the velocities; other bands with no data and no prior are not computed.
-        needed = {curve.band for curve in curves} | {key.removeprefix("light_ratio.") for key in self.priors}
-        self._bands = tuple(b for k, b in enumerate(system.bands) if not k or b.name in needed)
         #: How many rows of each curve were clipped, by its name.
         self.clipped: dict[str, int] = {}
         #: Called with each χ², while a display of progress needs it.
@@ -121,6 +103,7 @@ class Objective:
         other.observations = tuple(
             c.without(out) if out.any() else c for c, out in zip(self.observations, rows, strict=True)
         )
+        other.model = Model(self.system, other.observations, self.space, self.priors, self.keplerian)
         other.clipped = {
             name: int(out.sum()) for name, out in zip(self.names, rows, strict=True) if out.any()
         }
@@ -193,26 +176,7 @@ class Objective:
         AtmgridError
             If the system is unphysical, or lies off its cube.
         """
-        changes = self.ratios.changes(dict(zip(self.free, x.tolist(), strict=True)))
-        system = self.system.replace(changes | {"bands": self._bands})
-        raw, provenance = self.predict(system)
-        models: dict[int, Floats] = {}
-        residuals: dict[int, Floats] = {}
-        levels: dict[str, Levelled] = {}
-        for name, group in self.groups.items():
-            offset = 0.0 if group.solves else system.orbit.gamma
-            levels[name] = best = group.solve(group.joined(raw, self.noises) + offset, self.noises)
-            models |= group.parted(best.model, self.noises)
-            residuals |= group.parted(best.residuals, self.noises)
-        solved = {name: (best.level, best.error) for name, best in levels.items() if name not in self.free}
-        parts = [residuals[k] for k in range(len(raw))]
-        parts += [
-            prior_residuals(self.priors, system, self.space, x),
-            self.calibration.residuals(system, solved),
-        ]
-        trial = Trial(
-            system, np.concatenate(parts), [models[k] for k in range(len(raw))], solved, provenance, levels
-        )
+        trial = compare(self.model(x), self.groups, self.noises, self.calibration)
         if self.watcher:
             self.watcher(trial.cost)
         return trial
@@ -249,9 +213,8 @@ class Objective:
         dict of float
         """
         found = dict(zip(self.free, x.tolist(), strict=True)) | {k: v[0] for k, v in trial.solved.items()}
-        return found | {
-            key: value for key, value in derived_quantities(trial.system).items() if key not in found
-        }
+        derived = derived_quantities(trial.system, self.free)
+        return found | {key: value for key, value in derived.items() if key not in found}
 
     def by_curve(self, residuals: Floats) -> list[Floats]:
         """Split a trial's residuals among the curves, leaving out those of the priors.

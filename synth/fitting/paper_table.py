@@ -79,7 +79,7 @@ def system_rows(fit: Solution) -> list[Row]:
     applies = {
         "orbit.t0": any(curve.axis == "time" for curve in observations),
         "orbit.phase_shift": "orbit.phase_shift" in fit.values or system.orbit.phase_shift,
-        "orbit.omega": "orbit.omega" in fit.values,
+        "orbit.omega": "orbit.omega" in fit.problem.free or fit.values["orbit.eccentricity"],
         "orbit.mass_function": not system.star2 or system.orbit.mass_function,
         "envelope.fillout": system.envelope,
         "distance": system.distance,

@@ -6,15 +6,20 @@ and ω may pass from 360° to 0°, so neither can be differenced like other quan
 
 import math
 from collections.abc import Mapping
+from typing import TypeVar
 
 from ..numerics.compiled import Floats
 
 OMEGA = "orbit.omega"
+#: The keys that can make a circular orbit eccentric.
+SHAPE_KEYS = frozenset({"orbit.eccentricity", "orbit.ecosw", "orbit.esinw"})
+
+Angles = TypeVar("Angles", float, Floats)
 
 
-def omega_near(omega: Floats, reference: float) -> Floats:
-    """The same angles in degrees, within half a turn of `reference`."""
-    return reference + (omega - reference + 180.0) % 360.0 - 180.0
+def wrapped_near(angles: Angles, reference: float, turn: float = 360.0) -> Angles:
+    """The same angles, or values of anything that repeats after a `turn`, within half a turn of `reference`."""
+    return reference + ((angles - reference + 0.5 * turn) % turn - 0.5 * turn)
 
 
 def polar_changes(values: Mapping[str, float], changes: Mapping[str, Floats]) -> dict[str, Floats]:

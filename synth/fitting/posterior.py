@@ -22,7 +22,7 @@ from .chain import Chain
 from .curvature import Curvature
 from .diagnosis import listed
 from .objective import Objective, noise_values
-from .periastron import OMEGA, omega_near
+from .periastron import OMEGA, wrapped_near
 from .workers import Scorer, in_parallel
 
 _MIN_LENGTH = 50.0  # of a chain, in autocorrelation times, as emcee's authors advise
@@ -209,7 +209,7 @@ def summarise(
     thin = max(1, int(min(slowest, len(kept) / _MIN_LENGTH) / 4.0))
     samples = dict(zip(chain.names, kept[::-thin][::-1, :, 1:].reshape(-1, len(chain.names)).T, strict=True))
     if OMEGA in samples and OMEGA not in free:
-        samples[OMEGA] = omega_near(samples[OMEGA], curvature.values.get(OMEGA, 180.0))
+        samples[OMEGA] = wrapped_near(samples[OMEGA], curvature.values[OMEGA])
     random = np.random.default_rng([seed, 1])
     # The chain holds each scale's best value at each step; its own scatter about that is added here.
     for key, (_, error) in curvature.here.trial.solved.items():

@@ -17,7 +17,7 @@ from .curvature import ROUNDING, Curvature
 from .differences import Differences, Probe
 from .objective import Objective
 from .optimiser import descend
-from .periastron import OMEGA, omega_near
+from .periastron import OMEGA, wrapped_near
 
 _NEAR = 2.0  # standard deviations; a bound further than this leaves a Gaussian interval as it is
 _MOST_STEPS = 12  # along one side of a profile
@@ -84,9 +84,9 @@ def profile_errors(objective: Objective, curvature: Curvature) -> Profiled | Non
 
 def _shift(objective: Objective, probe: Probe, names: list[str], centre: Floats) -> Floats:
     values = objective.quantities(*probe)
-    shift = np.array([values.get(name, middle) for name, middle in zip(names, centre, strict=True)]) - centre
+    shift = np.array([values[name] for name in names]) - centre
     if OMEGA in names and OMEGA not in objective.free:
-        shift[names.index(OMEGA)] = omega_near(shift[names.index(OMEGA)], 0.0)
+        shift[names.index(OMEGA)] = wrapped_near(shift[names.index(OMEGA)], 0.0)
     return shift
 
 

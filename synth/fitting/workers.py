@@ -15,7 +15,6 @@ from atmgrid._support.processes import ONE_THREAD, end_with_parent
 
 from ..numerics.compiled import Floats
 from .objective import Objective, noise_values
-from .periastron import OMEGA, is_cartesian
 
 
 class Scorer:
@@ -37,8 +36,6 @@ class Scorer:
             *self.keys,
             *list(objective.quantities(objective.start, objective.first))[len(objective.free) :],
         )
-        if is_cartesian(objective.free) and OMEGA not in self.names:  # the start is circular
-            self.names += (OMEGA,)
         self._logarithmic = np.array([key.endswith("scale") for key in noise_keys], bool)
 
     def __call__(self, positions: Floats) -> Floats:
@@ -66,8 +63,7 @@ class Scorer:
             cost += sum(own.log_determinant for own in objective.noises)
             cost += sum(level.log_determinant for level in trial.levels.values())
             cost += 2.0 * np.log(noise[self._logarithmic]).sum()
-        # A name is missing where it does not apply, as ω does not on a circular orbit.
-        return [-0.5 * cost, *(quantities.get(name, math.nan) for name in self.names)]
+        return [-0.5 * cost, *(quantities[name] for name in self.names)]
 
 
 @contextmanager
