@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -45,7 +45,8 @@ class Archive:
     """What is known of a table from its layout. The default is a table of no known survey.
 
     `columns` holds the usual choice for each kind, and `bad` the rows that each flag column rejects. If
-    `flux_for_error` is set, the error is that flux's, and becomes a magnitude's.
+    `flux_for_error` is set, the error is that flux's, and becomes a magnitude's. `mixes_bands` is for the layouts that
+    hold several bands in one column of values.
     """
 
     name: str = ""
@@ -55,6 +56,7 @@ class Archive:
     time_system: str | None = None
     exposure_unit: str = ""
     flux_for_error: int | None = None
+    mixes_bands: bool = False
     notes: list[str] = field(default_factory=list)
 
 
@@ -88,21 +90,22 @@ def recognise(source: Source, band: str | None, given: Mapping[str, int | None],
         return _mission(layout, band, given)
     if any(layout.has(*names[:3]) for names in _GAIA_COLUMNS.values()):
         return _gaia_by_transit(layout, band, given, wants_mag)
-    if layout.has("transit_id", "band", "time", "flux", "flux_error"):
-        return _gaia(
-            layout, ("time", "flux", "flux_error", "mag"), "rejected_by_variability", given, wants_mag
-        )
+    if layout.has("transit_id", "time", "flux", "flux_error"):
+        names = ("time", "flux", "flux_error", "mag")
+        return replace(_gaia(layout, names, "rejected_by_variability", given, wants_mag), mixes_bands=True)
     if layout.has("catflags", "mag"):
         (flags, *_) = layout.find("catflags")
-        return Archive("ZTF", bad={flags: layout.rows_with_bits(flags, ~0)}, exposure_unit="s")
+        return Archive(
+            "ZTF", bad={flags: layout.rows_with_bits(flags, ~0)}, exposure_unit="s", mixes_bands=True
+        )
     if layout.has("magnitude", "validation_flag|hq_?uncertainty|observer_code"):
         # T, and D in older downloads, is "discrepant". Observers write an error of 0 for one they do not know.
         bad = layout.rows_with("validation_flag", {"t", "d"})
         errors = layout.find("uncertainty")[:1] if "error" not in given else []
         bad |= {index: layout.table.column(index) == 0 for index in errors}
-        return Archive("AAVSO", {"error": errors[0]} if errors else {}, bad)
+        return Archive("AAVSO", {"error": errors[0]} if errors else {}, bad, mixes_bands=True)
     if layout.has("flux", "mag", "limit", "fwhm"):
-        return Archive("ASAS-SN", bad=layout.rows_with("quality", {"b"}))
+        return Archive("ASAS-SN", bad=layout.rows_with("quality", {"b"}), mixes_bands=True)
     return Archive()
 
 

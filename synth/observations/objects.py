@@ -27,6 +27,7 @@ class Source:
     descriptions: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     is_described_apart: bool = False  # the names are a ReadMe's, and the file itself has no header
+    first_row: str | None = None  # as it was written, in a table of free text
 
     def number(self, key: str) -> float | None:
         """A keyword's value, if it is a finite number."""

@@ -23,6 +23,7 @@ from .measurements import measurements
 from .objects import Source
 from .rows import Rows
 from .sources import open_source
+from .spreadsheets import check_points
 from .stamps import dated
 
 
@@ -99,6 +100,8 @@ def read_observations(
     check_one_star(source, archive, rows.kept)
 
     notes = list(rows.notes)
+    check_points(source, own, notes)
+    notes += rows.mixed_curves(found.axis, archive)
     stamps, values, errors, left_out = measurements(table, found, rows, archive, notes)
     notes += [*found.notes, *(f"{name}: {note}" for note in (*source.notes, *archive.notes))]
     time_system = None

@@ -13,14 +13,18 @@ from atmgrid._support.band_labels import BAND_COLUMN, is_standard_band, labels_o
 from .choices import MOST_LISTED, NO, YES, listed, rows_where
 from .exposures import EXPOSURE_COLUMN
 from .names import simple
+from .spreadsheets import summary_rows
 
 if TYPE_CHECKING:
     from atmgrid._support.text import Table
 
     from ..numerics.compiled import Bools
+    from .archives import Archive
+    from .columns import Column
 
 _OBJECT_COLUMN = r"(star|object|obj|target)(_?(name|id))?|source_?id|tic(_?id)?|kic|kepid"
 _COMPONENT_COLUMN = r"(component|comp|cmp|body|member)(_?(name|id|no|number))?|star_?(no|num|number)"
+_STAR_COLUMN = f"star|{_COMPONENT_COLUMN}"
 _STAR_LABELS = {
     1: r"((star|comp|component|rv)_?)?(1(_0)?|a|aa|p|pri|prim|primary)",
     2: r"((star|comp|component|rv)_?)?(2(_0)?|b|ab|s|sec|secondary)",
@@ -33,6 +37,7 @@ _INSTRUMENT_COLUMN = (
 # These may tell stars or bands apart, or only nights or papers.
 _GROUP_COLUMN = r"name|id|label|wave(length)?|lambda|column_\d+"
 _QUALITY_COLUMN = r"(sap_)?quality|(cat|quality_?)?flags?|rejected\w*|bad|outlier"
+_REPEATED = 1.5  # rows for each distinct time, from which they look like curves that were observed together
 
 
 class Rows:
@@ -52,10 +57,18 @@ class Rows:
     ) -> None:
         self.table, self.band = table, band
         self.kept, self.chosen, self.notes = rows_where(table, where)
+        self.kept &= ~summary_rows(table, used, self.notes)
+        # Whether a column has said which curve the rows are of.
+        self._is_labelled = any(
+            not table.names
+            or re.fullmatch(f"{BAND_COLUMN.pattern}|{_STAR_COLUMN}", simple(table.names[index]))
+            for index in self.chosen
+        )
         settled = [*used, *(index for index in self.chosen if len(self._held(index)) <= 1)]
         # Without a header, only a column of text can be known for labels.
         names = table.names or ["" if table.is_numeric(k) else f"column {k + 1}" for k in range(table.width)]
         self._names = {k: simple(name) for k, name in enumerate(names) if k not in settled}
+        self._curve = f"star {star}" if band is None else f"band {band}"
         if band is not None:
             self._choose_band(band)
             self._require_one(self._named(f"{_OBJECT_COLUMN}|component"), "star")
@@ -96,6 +109,26 @@ class Rows:
             if re.fullmatch(EXPOSURE_COLUMN, name):
                 yield f"{source}: the column {name} has no unit, so it is not used. Give one, or --exposure."
 
+    def mixed_curves(self, axis: "Column", archive: "Archive") -> Iterator[str]:
+        """A note if no label says which curve the rows are of, where there is reason to think them of several."""
+        if self._is_labelled:
+            return
+        stamps = self.table.column(axis.index)[self.kept]
+        stamps = stamps[np.isfinite(stamps)]
+        what, pattern = ("band", BAND_COLUMN.pattern) if self.band else ("star", _STAR_COLUMN)
+        if empty := [index for index in self._named(pattern) if not self._held(index)]:
+            reason = f"its column {self._names[empty[0]]} is empty"
+        elif archive.mixes_bands:
+            reason = f"it lacks the column of bands that {archive.name}'s tables have"
+        elif axis.kind == "time" and len(stamps) >= _REPEATED * max(len(np.unique(stamps)), 1):
+            reason = f"its times repeat, but no column names each row's {what}"
+        else:
+            return
+        yield (
+            f"{self.table.source}: {reason}, so all its rows are taken to be of {self._curve}. "
+            f"If they are of more than one {what}, label them, or choose some with where."
+        )
+
     def _choose_band(self, band: str) -> None:
         columns = self._named(BAND_COLUMN.pattern) or [
             index
@@ -110,10 +143,8 @@ class Rows:
         for index in columns:
             held = self._held(index)
             if len(held) > 1 or (held and is_standard_band(band) and all(map(is_standard_band, held))):
-                self._refuse(
-                    index, f"band {band}", "Name the system's band as the file does, or choose the rows"
-                )
-            self._note_all_used(index, f"band {band}")
+                self._refuse(index, "Name the system's band as the file does, or choose the rows")
+            self._note_all_used(index)
 
     def _choose_star(self, star: int) -> None:
         columns = self._named(f"{_COMPONENT_COLUMN}|{_OBJECT_COLUMN}")
@@ -126,10 +157,10 @@ class Rows:
             chosen = [label for label in held if _star_of(label) == star]
             if chosen and "0" not in held:  # counted from 0, the label 1 would be star 2
                 if {"a", "b"} & {simple(label) for label in held} and {"aa", "ab"} & set(map(simple, held)):
-                    self._refuse(index, f"star {star}", "Label the stars 1 and 2, or choose the rows")
+                    self._refuse(index, "Label the stars 1 and 2, or choose the rows")
                 self._keep(index, *chosen)
             elif len({simple(label) for label in held}) > 1 or any(map(_star_of, held)):
-                self._refuse(index, f"star {star}", "Label the stars 1 and 2, or choose the rows")
+                self._refuse(index, "Label the stars 1 and 2, or choose the rows")
 
     def _require_one(self, columns: list[int], what: str) -> None:
         for index in columns:
@@ -144,7 +175,7 @@ class Rows:
         stamps = self.table.column(axis)[self.kept]
         labels = np.array(self.table.text(index))[self.kept]
         rows = set(zip(stamps.tolist(), labels.tolist(), strict=True))
-        return len(set(labels)) <= MOST_LISTED and len(rows) >= 1.5 * len(set(stamps.tolist()))
+        return len(set(labels)) <= MOST_LISTED and len(rows) >= _REPEATED * len(set(stamps.tolist()))
 
     def _named(self, pattern: str) -> list[int]:
         """The columns of such a name, but for those of measured numbers, which are no labels."""
@@ -181,16 +212,18 @@ class Rows:
                 f"is {' or '.join(labels)}, and not the {others.total()} of {listed(others)}."
             )
         self.kept &= chosen
+        self._is_labelled = True
 
-    def _note_all_used(self, index: int, curve: str) -> None:
+    def _note_all_used(self, index: int) -> None:
         for label in self._held(index):
+            self._is_labelled = True
             self.notes.append(
-                f"{self.table.source}: its {self._names[index]} is {label[:40]}, which is taken to be {curve}."
+                f"{self.table.source}: its {self._names[index]} is {label[:40]}, which is taken to be {self._curve}."
             )
 
-    def _refuse(self, index: int, curve: str, remedy: str) -> NoReturn:
+    def _refuse(self, index: int, remedy: str) -> NoReturn:
         raise AtmgridError(
-            f"{self.table.source}: it is not clear which rows are of {curve}: the column {self._names[index]} "
+            f"{self.table.source}: it is not clear which rows are of {self._curve}: the column {self._names[index]} "
             f"has {listed(self._held(index))}. {remedy} with where: {{{self._key(index)}: VALUE}}."
         )
 

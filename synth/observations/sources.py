@@ -79,7 +79,8 @@ def _text(text: str, name: str, min_columns: int) -> Source:
         table = replace(table, names=tuple(names))
     # VizieR describes each column in a comment: its name, its Fortran format, and its meaning.
     described = re.findall(r"(?m)^Column\s+(\S+)\s+\(\w[\d.]*\)\s+(.*)", comments)
-    return Source(table, descriptions={label.lower(): words for label, words in described})
+    descriptions, top = {label.lower(): words for label, words in described}, table.lines[0]
+    return Source(table, descriptions=descriptions, first_row=text.split("\n", top)[top - 1])
 
 
 def _fits(data: bytes, name: str) -> Source:

@@ -17,6 +17,7 @@ from .dates import is_date, scale_name, stated_offset, stated_system
 from .header import Header
 from .objects import Source
 from .sources import open_source
+from .spreadsheets import check_points, summary_rows
 from .time_scales import on_one_scale
 from .units import commented_unit, converted, factor
 
@@ -112,7 +113,9 @@ def _read(path: str | os.PathLike[str], kind: str) -> tuple["Floats", float | No
     if table.names:
         header = Header(table, given={key: k for key, k in archive.columns.items() if key == "time"})
         column, notes = header.axis([kind]), [f"{path}: {note}" for note in header.notes]
-    values = table.column(column.index)
+    check_points(source, [column.index], notes)
+    kept = ~summary_rows(table, [column.index], notes)
+    values, lines = table.column(column.index)[kept], table.lines[kept]
     marked = placeholders.in_stamps(values) | np.isin(values, declared_placeholders(table.comments))
     missing = marked | ~np.isfinite(values)
     if archive.name and missing.any() and not missing.all():  # archives keep a row for each lost exposure
@@ -121,9 +124,7 @@ def _read(path: str | os.PathLike[str], kind: str) -> tuple["Floats", float | No
     elif missing.any():
         row = missing.argmax()
         mark = f", only the placeholder {values[row]:g}" if marked[row] else ""
-        raise AtmgridError(
-            f"{path}: line {table.lines[row]} has no {kind}{mark}. Fill it in or remove the line."
-        )
+        raise AtmgridError(f"{path}: line {lines[row]} has no {kind}{mark}. Fill it in or remove the line.")
     unit = stated_unit(table, column, kind, notes) or _unit_beside(table, column)
     values, offset = converted(values, kind, unit, column_name(table, column), table.source), None
     if kind == "time":
