@@ -21,6 +21,7 @@ from .plots.coverage import plot_coverage as plot_coverage
 from .plots.limbs import plot_profile as plot_profile
 from .plots.maps import plot_diagnostic as plot_diagnostic
 from .plots.maps import plot_limb_map as plot_limb_map
+from .query.colours import Colours as Colours
 from .query.export import export_cube as export_cube
 from .query.interpolation import Interpolator as Interpolator
 from .query.interpolation.leave_one_out import leave_one_out as leave_one_out

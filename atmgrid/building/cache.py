@@ -8,6 +8,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
@@ -54,7 +55,8 @@ class CacheEntry:
                 [kept.nodes[k].table.intensity[:, column] for kept, column in places], axis=-1
             )
             table = replace(node.table, bands=names, intensity=intensity)
-            nodes.append(replace(node, table=table, source=source, source_hash=self.digest))
+            colours = np.array([cast(np.ndarray, kept.nodes[k].colours)[column] for kept, column in places])
+            nodes.append(replace(node, table=table, colours=colours, source=source, source_hash=self.digest))
         curves = {band.digest for band in bands}
         notes = {note: curve for kept, _ in places for note, curve in kept.notes.items() if curve in curves}
         return Result(tuple(nodes), notes=notes, remarks=places[0][0].remarks)

@@ -9,14 +9,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..bands import Band
+from ..bands.colour import ColourWeights
 from ..cube.checksums import content_hash
 from ..models.cube_entry import Node
+from ..models.limb_diagnostics import disc_weights
 from ..models.spectrum import BandTable, Spectrum
 from ..readers.plausibility import check_coverage, check_profile
 
 # Part of the key of every kept result. Raise it with any change to the numbers that a file gives,
 # whether in a reader, a check or the quadrature.
-ALGORITHM_VERSION = 2
+ALGORITHM_VERSION = 3
 
 # With PHOENIX's 78 rays, a block of this many wavelengths stays in the processor's cache.
 BLOCK = 1536
@@ -34,6 +36,7 @@ class _Quadrature:
     blocks: list[tuple[slice, np.ndarray, np.ndarray]]
     columns: int
     notes: dict[str, str]
+    colours: ColourWeights
 
 
 _quadratures: dict[tuple[str, tuple[Band, ...]], _Quadrature] = {}
@@ -43,7 +46,7 @@ def integrate(spectrum: Spectrum, bands: tuple[Band, ...], source: str) -> tuple
     """Check a spectrum and integrate it. Returns the node, and any warnings, each with its band's digest."""
     quadrature = _quadrature(spectrum, bands, source)
     with np.errstate(all="ignore"):  # a NaN or an infinity is reported below
-        product, lowest = _product(spectrum.intensity, quadrature)
+        product, flux, lowest = _product(spectrum, quadrature)
         product *= spectrum.scale
     check_profile(spectrum, lowest, product[:, -1], source)
     table = BandTable(
@@ -57,7 +60,7 @@ def integrate(spectrum: Spectrum, bands: tuple[Band, ...], source: str) -> tuple
         spectrum.origin,
         spectrum.idealised,
     )
-    return Node(table, source, broadband=product[:, -1]), quadrature.notes
+    return Node(table, source, broadband=product[:, -1], colours=quadrature.colours(flux)), quadrature.notes
 
 
 def _quadrature(spectrum: Spectrum, bands: tuple[Band, ...], source: str) -> _Quadrature:
@@ -75,16 +78,20 @@ def _quadrature(spectrum: Spectrum, bands: tuple[Band, ...], source: str) -> _Qu
         blocks.append((part, used, np.ascontiguousarray(weights[used, part]).T))
     if len(_quadratures) >= _MOST_QUADRATURES:
         _quadratures.clear()
-    return _quadratures.setdefault(key, _Quadrature(blocks, len(weights), notes))
+    colours = ColourWeights(bands, wavelength)
+    return _quadratures.setdefault(key, _Quadrature(blocks, len(weights), notes, colours))
 
 
-def _product(intensity: np.ndarray, quadrature: _Quadrature) -> tuple[np.ndarray, float]:
-    """``intensity @ weights`` in float64, and the least intensity, in one pass over memory."""
-    rays = len(intensity)
+def _product(spectrum: Spectrum, quadrature: _Quadrature) -> tuple[np.ndarray, np.ndarray, float]:
+    """``intensity @ weights`` in float64, ∫ I_λ μ dμ within the bands, and the least intensity, in one pass."""
+    intensity, rays = spectrum.intensity, len(spectrum.mu)
+    disc, flux = disc_weights(spectrum.mu), np.zeros(len(spectrum.wavelength))
     scratch, product, lowest = np.empty(rays * BLOCK), np.zeros((rays, quadrature.columns)), []
     for part, used, weights in quadrature.blocks:
         block = scratch[: rays * len(weights)].reshape(rays, -1)
         block[...] = intensity[:, part]
         lowest.append(block.min())
         product[:, used] += np.dot(block, weights)  # unlike `@`, frees the GIL for a small result
-    return product, float(np.min(lowest))
+        if len(used) > 1:
+            flux[part] = np.dot(disc, block)
+    return product, flux, float(np.min(lowest))

@@ -3,7 +3,7 @@
 import json
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import PurePath
 from typing import Any
 
@@ -12,12 +12,13 @@ import xarray as xr
 
 from .. import __version__
 from ..bands import Band, band_variables
+from ..bands.colour import KNOTS, knot_wavelengths
 from ..errors import AtmgridError
 from ..models.cube_entry import Node, Problem, diagnose
 from ..models.limb_diagnostics import disc_intensity, lost_light, mu_cut
 from ..models.spectrum import BandTable, describe
 from .angles import EVEN_STEPS, common_axis, resample
-from .schema import COORDINATES, FORMAT_VERSION, NODE, VARIABLES
+from .schema import COLOURS, COORDINATES, FORMAT_VERSION, NODE, VARIABLES
 
 LARGEST_BYTES = 16 * 2**30
 #: A cube is refused if less than this share of its nodes have a model, since the holes take as much memory.
@@ -40,22 +41,23 @@ def assemble(
     check_fill(nodes, len(bands))
     if geometry or not all(node.limb for node in nodes):
         nodes = diagnose(nodes, geometry)
-    placed = _one_for_each_place(nodes, tuple(band.name for band in bands))
+    placed = one_for_each_place(nodes, tuple(band.name for band in bands))
 
-    axes = {name: np.unique([place[k] for place in placed]) for k, name in enumerate(NODE)}
+    axes = node_axes(placed)
     axes["mu"] = common_axis([(node.table.mu, node.table.intensity) for node in placed.values()])
     axes["band"] = np.array([band.name for band in bands])
     arrays = _empty_arrays(axes, rays=max(len(node.table.mu) for node in nodes))
-    for place, node in placed.items():
-        index = tuple(
-            int(np.searchsorted(axes[name], value)) for name, value in zip(NODE, place, strict=True)
-        )
+    colours = np.full((*arrays["mu_cut"].shape, KNOTS + 1), np.nan)
+    for index, node in zip(positions(placed, axes), placed.values(), strict=True):
         _fill(arrays, index, node, axes["mu"])
+        colours[index] = np.nan if node.colours is None else node.colours
     for name in ("source_file", "source_hash"):
         arrays[name] = arrays[name].astype(str)
 
-    variables = _described(arrays, VARIABLES) | band_variables(bands)
-    return xr.Dataset(variables, _described(axes, COORDINATES), _provenance(nodes, skipped))
+    variables = described(arrays, VARIABLES) | band_variables(bands)
+    if all(node.colours is not None for node in nodes):
+        variables |= _colour_variables(colours, bands)
+    return xr.Dataset(variables, described(axes, COORDINATES), provenance(nodes, skipped))
 
 
 def assemble_plane_parallel(
@@ -64,13 +66,15 @@ def assemble_plane_parallel(
     intensity: np.ndarray,
     bands: Sequence[Band],
     *,
+    colours: np.ndarray,
     sources: np.ndarray,
     source_hash: str,
     origin: str,
 ) -> xr.Dataset:
     """The cube that `assemble` would make, at once, from models that already lie on a grid and share their rays.
 
-    `intensity` is [mh, teff, logg, ray, band], with NaN where there is no model; `sources` is [mh, teff, logg].
+    `intensity` is [mh, teff, logg, ray, band], with NaN where there is no model; `sources` is [mh, teff, logg], and
+    `colours` is [mh, teff, logg, band, number].
     """
     present = np.isfinite(intensity[..., 0, 0])
     angles = common_axis([(mu, intensity[present][0])])
@@ -86,10 +90,10 @@ def assemble_plane_parallel(
     for diagnostic in (disc_intensity, mu_cut, lost_light):
         arrays[diagnostic.__name__] = np.full((*present.shape, len(bands)), np.nan)
         arrays[diagnostic.__name__][present] = diagnostic(mu, by_ray)
-    coordinates = _described(
+    coordinates = described(
         axes | {"mu": angles, "band": np.array([band.name for band in bands])}, COORDINATES
     )
-    variables = _described(arrays, VARIABLES) | band_variables(bands)
+    variables = described(arrays, VARIABLES) | band_variables(bands) | _colour_variables(colours, bands)
     return xr.Dataset(variables, coordinates, _attributes("plane-parallel", origin, False, ()))
 
 
@@ -114,7 +118,7 @@ def _place(table: BandTable) -> Place:
     return mh, teff, logg
 
 
-def _one_for_each_place(nodes: Sequence[Node], bands: tuple[str, ...]) -> dict[Place, Node]:
+def one_for_each_place(nodes: Sequence[Node], bands: tuple[str, ...]) -> dict[Place, Node]:
     """The nodes in grid order, so that the cube does not depend on the order of its inputs."""
     if not nodes:
         raise AtmgridError("There are no models to put in the cube.")
@@ -136,6 +140,26 @@ def _one_for_each_place(nodes: Sequence[Node], bands: tuple[str, ...]) -> dict[P
         more = f"\n  and {len(clashes) - 10} more nodes" if len(clashes) > 10 else ""
         raise AtmgridError(f"Two models cannot share a node; keep one of each:{''.join(clashes[:10])}{more}")
     return {place: found[place][0] for place in sorted(found)}
+
+
+def node_axes(places: Collection[Place]) -> dict[str, np.ndarray]:
+    """The [M/H], Teff and log g that occur among some places, ascending."""
+    return {name: np.unique([place[k] for place in places]) for k, name in enumerate(NODE)}
+
+
+def positions(places: Iterable[Place], axes: dict[str, np.ndarray]) -> list[tuple[int, ...]]:
+    """Each place's index on the grid."""
+    columns = zip(NODE, zip(*places, strict=True), strict=True)
+    return list(zip(*(np.searchsorted(axes[name], values).tolist() for name, values in columns), strict=True))
+
+
+def _colour_variables(colours: np.ndarray, bands: Sequence[Band]) -> dict[str, Any]:
+    arrays = {
+        "light_share": colours[..., :KNOTS],
+        "beaming": colours[..., KNOTS],
+        "knot_wavelength": np.array([knot_wavelengths(band) for band in bands]),
+    }
+    return described(arrays, COLOURS)
 
 
 def _empty_arrays(axes: dict[str, np.ndarray], rays: int) -> dict[str, np.ndarray]:
@@ -165,14 +189,16 @@ def _fill(arrays: dict[str, np.ndarray], index: tuple[int, ...], node: Node, ang
         arrays[name][index] = getattr(node.limb, name)
 
 
-def _described(arrays: dict[str, np.ndarray], schema: dict[str, Any]) -> dict[str, Any]:
+def described(arrays: dict[str, np.ndarray], schema: dict[str, Any]) -> dict[str, Any]:
+    """Arrays as xarray's variables, with the dimensions, units and long names of a schema."""
     return {
         name: (dims, arrays[name], {"units": units, "long_name": long_name})
         for name, (dims, units, long_name) in schema.items()
     }
 
 
-def _provenance(nodes: Sequence[Node], skipped: Sequence[Problem]) -> dict[str, Any]:
+def provenance(nodes: Sequence[Node], skipped: Sequence[Problem]) -> dict[str, Any]:
+    """The attributes of a cube of these diagnosed models."""
     geometries = {node.limb.geometry for node in nodes if node.limb}
     return _attributes(
         geometries.pop() if len(geometries) == 1 else "mixed",

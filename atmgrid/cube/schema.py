@@ -28,6 +28,12 @@ VARIABLES = {
     "source_file": (NODE, "1", "name of the model's source file"),
     "source_hash": (NODE, "1", "XXH3-128 hash of the source file"),
 }
+#: A cube that was made from spectra also has these. A release that does not know them passes them over.
+COLOURS = {
+    "light_share": ((*NODE, "band", "knot"), "1", "share of the band's flux about each knot"),
+    "beaming": ((*NODE, "band"), "1", "B in the Doppler factor 1 - B v/c"),
+    "knot_wavelength": (("band", "knot"), "Angstrom", "wavelength of the knot"),
+}
 
 
 def check_version(version: object, name: object) -> None:

@@ -19,7 +19,7 @@ DISC_TOLERANCE = 5e-4
 def check_contents(cube: xr.Dataset, name: object) -> None:
     """Recompute all that derives from the native profiles, and raise on any disagreement."""
     check_layout(cube, name)
-    faults = list(_axis_faults(cube)) or list(_node_faults(cube))
+    faults = list(_axis_faults(cube)) or [*_node_faults(cube), *_colour_faults(cube)]
     if faults:
         more = f"\n  and {len(faults) - 10} more" if len(faults) > 10 else ""
         raise AtmgridError(
@@ -46,6 +46,16 @@ def _axis_faults(cube: xr.Dataset) -> Iterator[str]:
             yield f"band_width of {band} is not the integral of its curve"
     if cube.native_mu.isnull().all():
         yield "it holds no models"
+
+
+def _colour_faults(cube: xr.Dataset) -> Iterator[str]:
+    if "light_share" in cube and "beaming" in cube:
+        held = cube.beaming.notnull()  # cubes that were joined need not all have colours
+        whole = (abs(cube.light_share.sum("knot", skipna=False) - 1) < 1e-9) & (cube.light_share >= 0).all(
+            "knot"
+        )
+        if (held != whole).any():
+            yield "light_share does not add up to 1 for every model that has a beaming factor"
 
 
 def _node_faults(cube: xr.Dataset) -> Iterator[str]:

@@ -24,6 +24,7 @@ import xarray as xr
 
 from .._support.text.decoding import PathLike, read_text
 from ..bands import Band, load_band
+from ..bands.colour import ColourWeights
 from ..bands.loading import named_band
 from ..cube.assembly import assemble
 from ..cube.checksums import content_hash
@@ -33,7 +34,7 @@ from ..models.limb_diagnostics import disc_intensity
 from ..models.spectrum import Array, BandTable
 from .download.law_tables import LAW_TABLES, NODE_COLUMNS, check_law_table
 from .standard import published
-from .standard.coarse_spectra import band_flux, coarse_spectra
+from .standard.coarse_spectra import WAVELENGTH, band_flux, coarse_spectra
 
 ORIGIN = (
     "Göttingen's spherical PHOENIX models, a composite of their published fluxes (Husser et al. 2013) and limb laws "
@@ -95,7 +96,7 @@ def spherical_cube(
     """
     chosen, names = _chosen_bands(BANDS if bands is None else bands)
     places, laws, digest = _read_laws(Path(folder))
-    flux = _fluxes(places, chosen)
+    flux, colours = _fluxes(places, chosen)
     limbs = np.array([law.mu_cri for law in laws.values()]).T
     tables = " and ".join(sorted({laws[name].table for name in names}))
     source = f"flux: Göttingen; law: Claret & Southworth (2023) {tables}"
@@ -108,7 +109,7 @@ def spherical_cube(
         model = BandTable(
             teff, logg, 0.0, mu, tuple(band.name for band in chosen), intensity, "spherical", ORIGIN
         )
-        nodes.append(Node(model, source, digest))
+        nodes.append(Node(model, source, digest, colours=colours[row]))
     # The limb is published, so it need not be found again from the profiles.
     placed = [
         replace(node, limb=node.limb and replace(node.limb, mu_edge=float(edge)))
@@ -188,8 +189,8 @@ def _read_table(folder: Path, name: str) -> Array:
     return rows[np.lexsort(rows[:, :2].T)]
 
 
-def _fluxes(places: Array, bands: Sequence[Band]) -> Array:
-    """∫ F_λ W dλ as [model, band] in erg s⁻¹ cm⁻², at the top of the atmosphere."""
+def _fluxes(places: Array, bands: Sequence[Band]) -> tuple[Array, Array]:
+    """∫ F_λ W dλ as [model, band] in erg s⁻¹ cm⁻², at the top of the atmosphere; and the models' colours."""
     (mh, teff, logg), values = published.table("goettingen")
     log_flux = values[list(mh).index(0.0)]
     known = {(teff[i], logg[j]): (i, j) for i, j in np.argwhere(np.isfinite(log_flux[..., 0]))}
@@ -200,7 +201,8 @@ def _fluxes(places: Array, bands: Sequence[Band]) -> Array:
         )
     spectra = coarse_spectra(teff, logg, log_flux)
     i, j = np.array([known[place] for place in map(tuple, places)]).T
-    return np.array([band_flux(band, spectra[i, j], log_flux[i, j]) for band in bands]).T
+    flux = np.array([band_flux(band, spectra[i, j], log_flux[i, j]) for band in bands]).T
+    return flux, ColourWeights(bands, WAVELENGTH)(spectra[i, j])
 
 
 def _rays(mu_cri: Array) -> Array:

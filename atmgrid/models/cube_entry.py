@@ -25,12 +25,25 @@ class Limb:
     disc_intensity: np.ndarray
 
 
+@dataclass(frozen=True)
+class KeptSpectrum:
+    """A model's I(λ, μ), which waits on disk. Its two arrays are named by their hashes.
+
+    `averaged` says that the values are means over hat functions, and not the source's own.
+    """
+
+    intensity: str
+    wavelength: str
+    averaged: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Node:
     """One model at a node of the grid, with the name and hash of the file that it came from.
 
     `broadband` is the profile that places the limb, whichever bands the cube has. For a spectrum it is the
-    wavelength-integrated profile, and for a band table all its columns.
+    wavelength-integrated profile, and for a band table all its columns. `colours` is [band, number], as
+    `bands.colour.ColourWeights` gives it, and `spectrum` is what was kept for a spectral cube.
     """
 
     table: BandTable
@@ -38,6 +51,8 @@ class Node:
     source_hash: str = ""
     broadband: np.ndarray | None = None
     limb: Limb | None = None
+    colours: np.ndarray | None = None
+    spectrum: KeptSpectrum | None = None
 
     @property
     def profiles(self) -> np.ndarray:

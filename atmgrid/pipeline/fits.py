@@ -9,6 +9,8 @@ from ..errors import AtmgridError
 from .invocation import Invocation
 from .systems import Systems
 
+_USUAL_WORKERS = 8  # about as many as a fit has free keys, and few enough for a cluster to grant soon
+
 
 class Fits(Systems):
     """The `fits` of one run's config. Each needs what its system's light curve would, with a setup and its data."""
@@ -26,9 +28,9 @@ class Fits(Systems):
         return Path(self._run.config["fits"][name]["setup"]).expanduser()
 
     def workers(self, name: str) -> int:
-        """The processes that the setup asks for."""
+        """The cores that the setup asks for. Snakemake cuts them to its own."""
         count = self._settings(name).get("workers")
-        return max(count, 1) if isinstance(count, int) else 1
+        return max(count, 1) if isinstance(count, int) else _USUAL_WORKERS
 
     def _files(self, name: str) -> list[Path]:
         """Data under the working folder are named from there, as a rule of the user's that makes them would."""

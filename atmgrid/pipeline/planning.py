@@ -100,7 +100,8 @@ class Plan:
     def composite_stamp(self) -> str:
         """A hash that changes with a composite's bands, their curves, or the tables that ship with the package."""
         curves = [(band.digest, band.response) for band in self.recipe.bands]
-        facts = [self.composite_order(), curves, content_hash(published.FILE.read_bytes())]
+        tables = content_hash(published.FILE.read_bytes())
+        facts = [integration.ALGORITHM_VERSION, self.composite_order(), curves, tables]
         return content_hash(json.dumps(facts).encode())
 
     def idealised_options(self) -> list[str]:

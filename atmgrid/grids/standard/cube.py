@@ -12,6 +12,7 @@ import xarray as xr
 
 from ..._support.text.decoding import PathLike
 from ...bands import DEFAULT_BANDS, Band, load_band
+from ...bands.colour import ColourWeights
 from ...cube.assembly import assemble_plane_parallel
 from ...cube.checksums import content_hash
 from ...errors import AtmgridError, AtmgridWarning
@@ -85,6 +86,7 @@ def composite(bands: Sequence[Band], planes: Sequence[int]) -> xr.Dataset:
         MU,
         np.moveaxis(intensity, 1, -1),
         bands,
+        colours=np.array([ColourWeights(bands, WAVELENGTH)(_spectra(plane)) for plane in planes]),
         sources=np.char.add(np.char.add("flux: ", [joined(plane).sources for plane in planes]), laws),
         source_hash=content_hash(published.FILE.read_bytes()),
         origin=ORIGIN,

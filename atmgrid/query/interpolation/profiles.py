@@ -69,6 +69,11 @@ def grid_variable(cube: xr.Dataset, name: str, *trailing: str) -> xr.DataArray:
     """A cube's variable over (mh, teff, logg, *trailing), with any axis that `sel` has dropped put back."""
     if not isinstance(cube, xr.Dataset):
         raise AtmgridError(f"Expected a cube, not a {type(cube).__name__}; open one with atmgrid.open_cube.")
+    if "spectral_intensity" in cube and name not in cube:
+        raise AtmgridError(
+            "This is a spectral cube, which has no bands. Give its path to atmgrid.build for a band cube, "
+            "or to atmgrid.SpectralInterpolator."
+        )
     dims = (*AXES, *trailing)
     for needed in (name, *(dim for dim in dims if dim != "ray")):
         if needed not in cube.variables:
@@ -78,6 +83,17 @@ def grid_variable(cube: xr.Dataset, name: str, *trailing: str) -> xr.DataArray:
     if extra := [dim for dim in variable.dims if dim not in dims]:
         variable = variable.max(extra)
     return variable.expand_dims([dim for dim in dims if dim not in variable.dims]).transpose(*dims)
+
+
+def profile_cube(axes: Sequence[Array], mu: Array, values: Array, edge: Array) -> xr.Dataset:
+    """The least that an `Interpolator` needs, from values[mh, teff, logg, ray, column]. Its bands are numbered."""
+    variables = {
+        "native_mu": ((*AXES, "ray"), mu),
+        "native_intensity": ((*AXES, "ray", "band"), values),
+        "mu_edge": (AXES, edge),
+    }
+    numbers = np.arange(values.shape[-1]).astype(str)
+    return xr.Dataset(variables, dict(zip(AXES, axes, strict=True)) | {"band": numbers})
 
 
 def band_names(cube: xr.Dataset) -> tuple[str, ...]:
@@ -95,13 +111,13 @@ def responses(cube: xr.Dataset, bands: Sequence[str]) -> list[Band]:
 
 def band_positions(cube: xr.Dataset, bands: Sequence[str]) -> list[int]:
     """Where each of these bands is in the cube."""
-    names = band_names(cube)
+    names = {name: k for k, name in reversed(list(enumerate(band_names(cube))))}
     if missing := [band for band in bands if band not in names]:
         raise AtmgridError(
-            f"The cube has no band {missing[0]!r}; it has {', '.join(names)}. "
+            f"The cube has no band {missing[0]!r}; it has {', '.join(band_names(cube))}. "
             "Choose among those, or build it again with --band."
         )
-    return [names.index(band) for band in bands]
+    return [names[band] for band in bands]
 
 
 def read_profiles(cube: xr.Dataset, bands: tuple[str, ...] | None = None) -> tuple[Grid, Profiles]:
