@@ -12,7 +12,7 @@ from .data_options import data_entries, number_pairs, with_further_curves
 from .model import FILE, accuracy, output, system_file
 
 CHAIN = "chain.npz"
-_SAMPLING = ("walkers", "burn", "seed", "workers")
+_SAMPLING = ("walkers", "burn", "seed")
 _RESULTS = (
     "best.yaml",
     "report.txt",
@@ -65,7 +65,7 @@ _RESULTS = (
 @click.option("--walkers", type=int, help="Default: four for each free key, and at least 16.")
 @click.option("--burn", type=int, help="Steps to discard. Default: a third.")
 @click.option("--seed", type=int, help="Of the sampler. Default: 0.")
-@click.option("--workers", type=int, help="Processes that sample. Default: 1.")
+@click.option("--workers", type=click.IntRange(1, 1024), help="The cores to use. Default: all.")
 @accuracy
 @click.option(
     "-o",
@@ -130,9 +130,11 @@ def fit(
     )
     output.mkdir(parents=True, exist_ok=True)
     if setup.steps:
-        result = problem.sample(setup.steps, checkpoint=output / CHAIN, progress=True, **sampling)
+        result = problem.sample(
+            setup.steps, checkpoint=output / CHAIN, workers=setup.workers, progress=True, **sampling
+        )
     else:
-        result = problem.least_squares(progress=True)
+        result = problem.least_squares(workers=setup.workers, progress=True)
     result.save(output)
     click.echo(result)
     if not setup.steps and (output / "samples.csv").exists():

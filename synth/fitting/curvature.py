@@ -70,19 +70,14 @@ class Curvature:
         self.bounds: dict[int, Bound] = {}
         self._held = list(held)
 
-        pairs = [
-            (here, here) if index in held else self._pair_along_key(index) for index in range(len(here.x))
-        ]
-        unbounded = [index for index in range(len(here.x)) if index not in (*self.bounds, *held)]
+        indices = range(len(here.x))
+        pairs = differences.map(self._pair_along_key, indices)
+        self.bounds = dict(sorted(self.bounds.items()))  # the workers found them in any order
+        unbounded = [index for index in indices if index not in (*self.bounds, *held)]
         if len(unbounded) > 1:
-            key_changes, residual_changes, _ = self._changes([pairs[index] for index in unbounded])
-            scale = self._space.scale[unbounded]
-            jacobian = residual_changes / (np.diag(key_changes[unbounded]) / scale)
-            _, singular_values, axes = np.linalg.svd(jacobian, full_matrices=False)
-            for index, slope, axis in zip(unbounded, singular_values, axes, strict=True):
-                direction = np.zeros(len(here.x))
-                direction[unbounded] = axis * scale
-                pairs[index] = self._pair_along(direction, slope)
+            along_axes = differences.map(lambda axis: self._pair_along(*axis), self._axes(pairs, unbounded))
+            for index, pair in zip(unbounded, along_axes, strict=True):
+                pairs[index] = pair
         self._key_changes, self._residual_changes, self._quantity_changes = self._changes(pairs)
         self._propagate_errors()
 
@@ -110,6 +105,8 @@ class Curvature:
 
     def _pair_along_key(self, index: int) -> tuple[Probe, Probe]:
         """Probes on both sides of `here`; or at a bound, which is then recorded, one probe and `here`."""
+        if index in self._held:
+            return self.here, self.here
         here, probe = self.here, self._differences.along_key(self.here, index)
         step = probe.x - here.x
         if step.any() and (opposite := self._differences.probe(here.x - step)):
@@ -120,6 +117,19 @@ class Curvature:
                 return self._differences.probe(here.x + share * step) or probe, opposite
         self.bounds[index] = Bound(-float(np.sign(step[index])), self._refusal(here.x - 0.03 * step))
         return probe, here
+
+    def _axes(self, pairs: list[tuple[Probe, Probe]], indices: list[int]) -> list[tuple[Floats, float]]:
+        """The principal axes among some keys, each with the length of the residuals' slope along it."""
+        scale = self._space.scale[indices]
+        slopes = [
+            (far.trial.residuals - near.trial.residuals) / (far.x - near.x)[index]
+            for index in indices
+            for far, near in [pairs[index]]
+        ]
+        _, singular_values, axes = np.linalg.svd(np.transpose(slopes) * scale, full_matrices=False)
+        directions = np.zeros((len(axes), len(self.here.x)))
+        directions[:, indices] = axes * scale
+        return list(zip(directions, singular_values, strict=True))
 
     def _refusal(self, x: Floats) -> str:
         """Why the model cannot be computed at `x`; empty if `x` is merely out of range."""
@@ -150,11 +160,11 @@ class Curvature:
         """ΔX, ΔR and ΔQ, with a column for each pair."""
 
         def state(probe: Probe) -> Floats:
-            found = self._objective.quantities(*probe)
+            found = self.values if probe is self.here else self._objective.quantities(*probe)
             return np.concatenate([probe.trial.residuals, [found[name] for name in self.values]])
 
-        columns = []
-        for far, near in pairs:
+        def column(pair: tuple[Probe, Probe]) -> Floats:
+            far, near = pair
             change = state(far) - state(near)
             half = (
                 self._differences.probe(near.x + 0.5 * (far.x - near.x))
@@ -164,7 +174,9 @@ class Curvature:
             if half and not self._is_stationary(far, half):
                 # The one-sided rule of second order: h f′(0) = 4 [f(h/2) − f(0)] − [f(h) − f(0)].
                 change = 4.0 * (state(half) - state(near)) - change
-            columns.append(change)
+            return change
+
+        columns = self._differences.map(column, pairs)
         of_residuals, of_quantities = np.split(np.transpose(columns), [len(self.here.trial.residuals)])
         if is_cartesian(self._objective.free):
             rows = dict(zip(self.values, of_quantities, strict=True))

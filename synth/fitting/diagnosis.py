@@ -45,7 +45,9 @@ def about_the_match(objective: Objective, best: Trial) -> tuple[list[str], bool]
     """Notes, and whether the model follows the curves. A curve that was plainly misread is an error."""
     system, curves, notes, follows = objective.first.system, objective.observations, [], True
     half_cycle_on = system.replace({"orbit.phase_shift": system.orbit.phase_shift + 0.5})
-    as_given, half_on = objective.predict(system).raw, objective.predict(half_cycle_on).raw
+    as_given, half_on = objective.work.workers.map(
+        lambda own: objective.predict(own).raw, [system, half_cycle_on]
+    )
     chi2_as_given = chi2_half_on = 0.0
     for k, (curve, noise) in enumerate(zip(curves, objective.noises, strict=True)):
         # Fitted noise would swallow a bad model's residuals, so the scatter from point to point serves here.

@@ -5,6 +5,8 @@ by its effect instead: it must move the residuals far more than the model's roug
 The derivative is the forward difference J_k = [r(x + h e_k) − r(x)] / h, with h such that |Δr| ≈ SIGNAL × roughness.
 """
 
+from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +17,7 @@ from .trial import Trial
 
 SIGNAL = 200.0  # the change in the residuals that a step aims for, over the roughness: slopes good to 0.5%
 # Steps, in units of each key's scale. A longer one would meet the model's curvature, and a shorter one rounding.
-LONGEST, SHORTEST = 0.02, 1e-7
+LONGEST, SHORTEST, _FIRST = 0.02, 1e-7, 1e-3
 
 
 class Probe(NamedTuple):
@@ -26,17 +28,23 @@ class Probe(NamedTuple):
 
 
 class Differences:
-    """Keeps the length of each parameter's step from one call to the next."""
+    """The length of each key's step is kept in the objective's `work`, from one call to the next."""
 
     def __init__(self, objective: Objective) -> None:
         self.objective, self.space = objective, objective.space
         self.longest = np.minimum(LONGEST, 0.25 * (self.space.high - self.space.low) / self.space.scale)
-        self.lengths = np.minimum(1e-3, self.longest)
+        self.map, self._lengths = objective.work.workers.map, objective.work.step_lengths
 
     def probe(self, x: Floats) -> Probe | None:
         """The model at `x`; None out of bounds, or for an unphysical system."""
         trial = self.objective.attempt(x)
         return Probe(x, trial) if trial else None
+
+    def probe_ahead(self, x: Floats, indices: Sequence[int]) -> Probe | None:
+        """As `probe`, where a Jacobian will probably follow. Idle workers start on its columns meanwhile."""
+        spare = len(indices) % self.objective.work.workers.count  # the columns that would make a ragged round
+        steps = [self._length(index) * self._direction(index) for index in indices[:spare]]
+        return self.map(self.probe, [x, *(x + step for step in steps)])[0]
 
     def along(self, here: Probe, direction: Floats, length: float, longest: float) -> tuple[Probe, float]:
         """A probe to either side that changes the residuals by about `SIGNAL`, and its distance.
@@ -60,16 +68,22 @@ class Differences:
 
     def along_key(self, here: Probe, index: int) -> Probe:
         """A probe that changes one key alone."""
-        direction = np.eye(len(here.x))[index] * self.space.scale
-        probe, self.lengths[index] = self.along(here, direction, self.lengths[index], self.longest[index])
+        probe, length = self.along(here, self._direction(index), self._length(index), self.longest[index])
+        self._lengths[self.space.keys[index]] = length
         return probe
 
     def jacobian(self, here: Probe, indices: list[int]) -> Floats:
         """Of the residuals, as [residual, index]. It is 0 for a key whose effect is lost in the roughness."""
         columns = np.zeros((len(here.trial.residuals), len(indices)))
-        for column, index in enumerate(indices):
-            probe = self.along_key(here, index)
+        probes = self.map(partial(self.along_key, here), indices)
+        for column, (index, probe) in enumerate(zip(indices, probes, strict=True)):
             change = probe.trial.residuals - here.trial.residuals
             if np.linalg.norm(change) > 0.1 * self.objective.roughness:
                 columns[:, column] = change / (probe.x - here.x)[index]
         return columns
+
+    def _direction(self, index: int) -> Floats:
+        return np.asarray(np.eye(len(self.longest))[index] * self.space.scale)
+
+    def _length(self, index: int) -> float:
+        return self._lengths.get(self.space.keys[index], min(_FIRST, self.longest[index]))

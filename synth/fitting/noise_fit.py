@@ -21,7 +21,8 @@ from ..numerics.compiled import Bools, Floats
 from .differences import Differences, Probe
 from .levels import Group
 from .noise import Noise, robust_scatter
-from .objective import Objective, noise_keys
+from .noise_keys import noise_keys
+from .objective import Objective
 from .optimiser import descend
 
 _MOST_ROUNDS = 8
@@ -91,7 +92,7 @@ class _Restricted:
     def __init__(self, objective: Objective, here: Probe, noises: list[Noise]) -> None:
         self._objective, self.noises, best = objective, noises, here.trial
         differences = Differences(objective)
-        probes = [differences.along_key(here, index).trial for index in range(len(here.x))]
+        probes = differences.map(lambda index: differences.along_key(here, index).trial, range(len(here.x)))
         # The scale of a column of X does not matter, so the changes serve as they are.
         felt = [p for p in probes if np.linalg.norm(p.residuals - best.residuals) > objective.roughness]
         self._columns = {}

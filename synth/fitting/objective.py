@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Self
 
 import numpy as np
@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from atmgrid import AtmgridError
 from atmgrid._support.quantities import NUMBER, in_unit
 
-from ..numerics.compiled import Floats
+from ..numerics.compiled import Floats, Ints
 from ..observables.arguments import require_system
 from ..observations.curve import Observations
 from ..observations.time_scales import on_one_scale
@@ -28,12 +28,13 @@ from ..system.whole import chosen_by_teff
 from .calibration import Calibration
 from .data_checks import distinct_names, with_observed_bands
 from .levels import groups_of
-from .model import Model
+from .model import Computed, Model
 from .noise import Noise
 from .prediction import Prediction, predict, roughness, split_like
 from .priors import Priors, checked_priors, derived_quantities
 from .space import Bounds, Space, canonical
 from .trial import Trial, compare
+from .work import Work
 
 GAMMA = "orbit.gamma"
 
@@ -72,10 +73,11 @@ class Objective:
         self.calibration = Calibration(system, dict(zip(self.names, curves, strict=True)), self.free)
         #: How many rows of each curve were clipped, by its name.
         self.clipped: dict[str, int] = {}
-        #: Called with each χ², while a display of progress needs it.
-        self.watcher: Callable[[float], None] | None = None
+        self._kept: list[Ints] | None = None  # after clipping, which of the model's rows are left
+        self.work = Work()
         self._arrange([Noise(curve) for curve in self.observations])
-        self.first = self.trial(self.start)  # a fault at the start is the user's to see
+        self._at_start = self.model(self.start)  # a fault at the start is the user's to see
+        self.first = self._compared(self._at_start)
 
     def _arrange(self, noises: Sequence[Noise]) -> None:
         """Set all that depends on the rows and on their noise."""
@@ -92,6 +94,12 @@ class Objective:
         errors = [noise.in_file_order(noise.white) for noise in noises]
         self.roughness = roughness(self.system, self.observations, errors, self.keplerian)
 
+    def _within(self, work: Work) -> Self:
+        other = copy.copy(self)
+        other.work = work
+        work.remember(self.model, self.start, self._at_start)
+        return other
+
     def _with_noise(self, noises: Sequence[Noise]) -> Self:
         other = copy.copy(self)
         other._arrange(noises)
@@ -103,15 +111,23 @@ class Objective:
         other.observations = tuple(
             c.without(out) if out.any() else c for c, out in zip(self.observations, rows, strict=True)
         )
-        other.model = Model(self.system, other.observations, self.space, self.priors, self.keplerian)
+        before = self._kept or [np.arange(len(out)) for out in rows]
+        other._kept = [kept[~out] for kept, out in zip(before, rows, strict=True)]
         other.clipped = {
             name: int(out.sum()) for name, out in zip(self.names, rows, strict=True) if out.any()
         }
         other._arrange(
             [Noise(c).at(noise.values) for c, noise in zip(other.observations, self.noises, strict=True)]
         )
-        other.first = other.trial(other.start)
+        other.first = other._compared(self._at_start)
         return other
+
+    def _compared(self, computed: Computed) -> Trial:
+        if self._kept:
+            computed = computed._replace(
+                raw=[raw[kept] for raw, kept in zip(computed.raw, self._kept, strict=True)]
+            )
+        return compare(computed, self.groups, self.noises, self.calibration)
 
     @property
     def free(self) -> tuple[str, ...]:
@@ -176,9 +192,9 @@ class Objective:
         AtmgridError
             If the system is unphysical, or lies off its cube.
         """
-        trial = compare(self.model(x), self.groups, self.noises, self.calibration)
-        if self.watcher:
-            self.watcher(trial.cost)
+        trial = self._compared(self.work.compute(self.model, x))
+        if self.work.watcher:
+            self.work.watcher(trial.cost)
         return trial
 
     def predict(self, system: System, phases: Sequence[Floats] | None = None) -> Prediction:
@@ -229,17 +245,3 @@ class Objective:
         list of ndarray
         """
         return split_like(residuals[: self.points], self.observations)
-
-
-def noise_keys(objective: Objective, curve: int) -> list[str]:
-    """The names of one curve's noise parameters, such as ``noise.TESS.jitter``."""
-    return [f"noise.{objective.names[curve]}.{name}" for name in objective.noises[curve].names]
-
-
-def noise_values(objective: Objective) -> dict[str, float]:
-    """All the noise parameters."""
-    pairs = (
-        zip(noise_keys(objective, k), noise.values.tolist(), strict=True)
-        for k, noise in enumerate(objective.noises)
-    )
-    return {key: value for own in pairs for key, value in own}

@@ -60,10 +60,10 @@ class _Descent:
                 x = start.x.copy()
                 x[moving] += u * unit
                 x = np.clip(x, space.low, space.high)
-                if not (trial := self.objective.attempt(x)):
+                if not (probe := self.differences.probe_ahead(x, moving)):
                     return None
                 latest.clear()
-                latest[u.tobytes()] = Probe(x, trial)
+                latest[u.tobytes()] = probe
             return latest[u.tobytes()]
 
         def residuals(u: Floats) -> Floats:
@@ -137,7 +137,7 @@ class _Descent:
         if self.budget <= 0:
             return None
         strides = np.concatenate([share * np.diag(self.space.scale) for share in (*_STRIDES, *-_STRIDES)])
-        found = _best(here, *(self.differences.probe(here.x + stride) for stride in strides))
+        found = _best(here, *self.differences.map(self.differences.probe, list(here.x + strides)))
         return None if found is here else self.run(found)
 
     def tolerance(self, here: Probe) -> float:
@@ -162,7 +162,7 @@ class _Descent:
         starts = np.tile(here.x, (6, 1))
         starts[:, size] += 2e-3
         starts[:, angle] = (here.x[angle] + np.arange(0.0, 360.0, 60.0)) % 360.0
-        probes = [probe for x in starts if (probe := self.differences.probe(x))]
+        probes = [probe for probe in self.differences.map(self.differences.probe, list(starts)) if probe]
         return self.run(_best(*probes)) if probes else None
 
     def _along_the_lobe(self, here: Probe, active: list[int]) -> Probe | None:
@@ -173,15 +173,19 @@ class _Descent:
                 swaps[key] = key.replace("radius", "fill")
         if not swaps:
             return None
-        twin = Objective(
-            old.system.replace(old.ratios.changes(dict(zip(old.free, here.x.tolist(), strict=True)))),
-            old.observations,
-            [swaps.get(key, key) for key in old.free],
-            bounds={key: given for key, given in old.bounds.items() if key not in swaps},
-            priors=old.priors,
-            rv_offsets=old.rv_offsets,
-            keplerian=old.keplerian,
-        )._with_noise(old.noises)
+        twin = (
+            Objective(
+                old.system.replace(old.ratios.changes(dict(zip(old.free, here.x.tolist(), strict=True)))),
+                old.observations,
+                [swaps.get(key, key) for key in old.free],
+                bounds={key: given for key, given in old.bounds.items() if key not in swaps},
+                priors=old.priors,
+                rv_offsets=old.rv_offsets,
+                keplerian=old.keplerian,
+            )
+            ._with_noise(old.noises)
+            ._within(old.work)
+        )
         descent = _Descent(twin, self.budget)
         end = descent.run(descent.inside_bounds(Probe(twin.start, twin.trial(twin.start))))
         self.budget = descent.budget

@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import copy
 import dataclasses
-import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -15,10 +11,12 @@ from ..numerics.compiled import Floats
 from . import diagnosis, noise_notes
 from .curvature import ROUNDING
 from .noise_fit import fit_noise
-from .objective import GAMMA, Objective, noise_values
+from .noise_keys import noise_values
+from .objective import GAMMA, Objective
 from .optimiser import Minimum, minimise
 from .profiles import profile_errors
 from .result import Fit
+from .work import watching, working
 
 if TYPE_CHECKING:
     from .posterior import Settings
@@ -32,12 +30,12 @@ class _Solved(NamedTuple):
     noise_errors: dict[str, float]
 
 
-def by_least_squares(problem: Objective, budget: int, progress: bool) -> Fit:
-    with _watching(progress) as watcher:
-        objective, minimum, _ = solved = _solve(problem, budget, watcher)
-        fit, curvature = _fit(solved), minimum.curvature
+def by_least_squares(problem: Objective, budget: int, workers: int, progress: bool) -> Fit:
+    keys = len(problem.free)
+    with working(min(workers, keys + 1), keys) as work, watching(work, progress):
+        objective, minimum, _ = solved = _solve(problem._within(work), budget)
+        fit, curvature = _fit(solved, problem), minimum.curvature
         profiled = profile_errors(objective, curvature) if fit.converged else None
-    objective.watcher = None
     if profiled:
         errors = fit.errors | profiled.errors
         fit = dataclasses.replace(
@@ -53,16 +51,19 @@ def by_least_squares(problem: Objective, budget: int, progress: bool) -> Fit:
 def by_sampling(problem: Objective, budget: int, settings: Settings, burn: int | None) -> Fit:
     from . import posterior
 
-    with _watching(settings.progress) as watcher:
-        objective, minimum, noise_errors = solved = _solve(problem, budget, watcher)
-    objective.watcher = None
-    diagnosis.about_the_match(objective, minimum.curvature.here.trial)  # a misread curve ends the run here
-    chain = posterior.run(objective, minimum.curvature, noise_errors, settings)
-    summary = posterior.summarise(objective, minimum.curvature, chain, burn, settings.seed)
-    if summary.best is not None:  # the walkers found a better minimum than the descent did
-        minimum = minimise(objective, budget, summary.best)
+    # The sampler moves half of its walkers at a time.
+    with working(min(settings.workers, settings.walkers // 2), len(problem.free)) as work:
+        with watching(work, settings.progress):
+            objective, minimum, noise_errors = solved = _solve(problem._within(work), budget)
+        diagnosis.about_the_match(
+            objective, minimum.curvature.here.trial
+        )  # a misread curve ends the run here
+        chain = posterior.run(objective, minimum.curvature, noise_errors, settings)
+        summary = posterior.summarise(objective, minimum.curvature, chain, burn, settings.seed)
+        if summary.best is not None:  # the walkers found a better minimum than the descent did
+            minimum = minimise(objective, budget, summary.best)
     solved = solved._replace(minimum=minimum._replace(converged=True))
-    fit = _fit(solved)
+    fit = _fit(solved, problem)
     ends = {key: np.percentile(draws, _PERCENTILES) for key, draws in summary.samples.items()}
     widths = {key: float(high - low) / 2.0 for key, (low, _, high) in ends.items()}
     return dataclasses.replace(
@@ -85,9 +86,7 @@ def by_sampling(problem: Objective, budget: int, settings: Settings, burn: int |
     )
 
 
-def _solve(problem: Objective, budget: int, watcher: Callable[[float], None] | None) -> _Solved:
-    objective = copy.copy(problem) if watcher else problem
-    objective.watcher = watcher
+def _solve(objective: Objective, budget: int) -> _Solved:
     if not (noise_values(objective) or any(curve.treatment.clip for curve in objective.observations)):
         return _Solved(objective, minimise(objective, budget), {})
     noise = fit_noise(objective, budget)
@@ -95,27 +94,6 @@ def _solve(problem: Objective, budget: int, watcher: Callable[[float], None] | N
     return _Solved(
         noise.objective, minimum._replace(converged=minimum.converged and noise.settled), noise.errors
     )
-
-
-@contextmanager
-def _watching(show: bool) -> Iterator[Callable[[float], None] | None]:
-    """A function that counts the models on a terminal's last line, and shows the latest χ²."""
-    from rich.console import Console
-
-    if not show or not (console := Console(stderr=True)).is_terminal:
-        yield None
-        return
-    count, recent = 0, [math.inf] * 20  # fitted noise changes χ², so older values do not compare
-
-    with console.status("Fitting") as status:
-
-        def watch(chi2: float) -> None:
-            nonlocal count
-            count += 1
-            recent[count % len(recent)] = chi2
-            status.update(f"Fitting: {count} models, χ² = {min(recent):.6g}")
-
-        yield watch
 
 
 def _notes_on_inputs(solved: _Solved) -> list[str]:
@@ -135,7 +113,7 @@ def _notes_on_inputs(solved: _Solved) -> list[str]:
     ]
 
 
-def _fit(solved: _Solved) -> Fit:
+def _fit(solved: _Solved, problem: Objective) -> Fit:
     objective, (curvature, converged), noise_errors = solved
     best, names, noises = curvature.here.trial, objective.names, objective.noises
     notes, follows = diagnosis.about_the_match(objective, best)
@@ -156,7 +134,7 @@ def _fit(solved: _Solved) -> Fit:
         if noise.kind == "red"
     }
     return Fit(
-        problem=objective,
+        problem=problem if noises is problem.noises else objective,
         system=objective.system.replace(changes | ({GAMMA: gammas[0]} if gammas else {})),
         values=curvature.values | noise_values(objective),
         errors=curvature.errors | noise_errors,

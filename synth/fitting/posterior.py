@@ -6,7 +6,7 @@ for a linear parameter is as good as integrating over it.
 """
 
 import time
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,9 +21,11 @@ from . import chain as stored
 from .chain import Chain
 from .curvature import Curvature
 from .diagnosis import listed
-from .objective import Objective, noise_values
+from .noise_keys import noise_values
+from .objective import Objective
 from .periastron import OMEGA, wrapped_near
-from .workers import Scorer, in_parallel
+from .scorer import Scorer
+from .workers import Workers
 
 _MIN_LENGTH = 50.0  # of a chain, in autocorrelation times, as emcee's authors advise
 _SAVE_EVERY = 15.0  # seconds
@@ -85,12 +87,9 @@ def run(
     saved, remaining = save(), settings.steps + 1 - len(rows)
     if remaining <= 0:
         return chain
-    with (
-        in_parallel(Scorer(objective, chain.box), min(settings.workers, settings.walkers // 2)) as score,
-        progress("Sampling", settings.steps, show=settings.progress) as advance,
-    ):
+    with progress("Sampling", settings.steps, show=settings.progress) as advance:
         advance(len(rows) - 1)
-        sampler = _sampler(score, settings.walkers, count)
+        sampler = _sampler(Scorer(objective, chain.box), objective.work.workers, settings.walkers)
         try:
             for _ in range(remaining):
                 # Each step has its own random stream, so that a resumed chain is the same as an unbroken one.
@@ -107,13 +106,18 @@ def run(
     return chain._replace(rows=np.array(rows))
 
 
-def _sampler(score: Callable[[Floats], Floats], walkers: int, count: int) -> emcee.EnsembleSampler:
+def _scores(scorer: Scorer, workers: Workers, positions: Floats) -> Floats:
+    shares = np.array_split(positions, min(len(positions), workers.count))
+    return np.concatenate(workers.map(partial(workers.run, scorer), shares))
+
+
+def _sampler(scorer: Scorer, workers: Workers, walkers: int) -> emcee.EnsembleSampler:
     def batch(positions: Floats) -> list[tuple[float, Floats]]:
-        return [(row[0], row[1:]) for row in score(positions)]
+        return [(row[0], row[1:]) for row in _scores(scorer, workers, positions)]
 
     # Differential evolution follows the narrow, slanting valleys of a binary's χ² better than stretches alone.
     moves = [(emcee.moves.DEMove(sigma=0.2), 0.8), (emcee.moves.StretchMove(), 0.2)]
-    sampler = emcee.EnsembleSampler(walkers, count, batch, moves=moves, vectorize=True)
+    sampler = emcee.EnsembleSampler(walkers, len(scorer.keys), batch, moves=moves, vectorize=True)
     sampler.log_prob_fn = batch  # emcee's own wrapper answers Ctrl-C with a traceback
     return sampler
 
@@ -138,21 +142,19 @@ def _first_rows(
     errors = np.sqrt(np.diag(curvature.covariance))
     # A scatter in each key alone keeps the walkers from starting in one plane, which they could never leave.
     scatter = np.where(np.isfinite(errors), 1e-3 * np.linalg.norm(axes, axis=1), 1e-2 * scale)
-    rows = []
-    for _ in range(settings.walkers):
-        for shrink in 0.85 ** np.arange(120):
-            offset = axes @ random.normal(size=axes.shape[1]) + scatter * random.normal(size=len(x))
-            drawn = np.abs(noise + shrink * noise_spread * random.normal(size=len(noise)))
-            row = scorer(np.append(x + shrink * offset, drawn)[None])[0]
-            # In a Gaussian posterior χ² exceeds its least by about the number of keys; this allows far more.
-            if -2.0 * row[0] < least + 10.0 + 4.0 * len(scorer.keys):
-                rows.append(row)
-                break
-        else:
-            raise AtmgridError(
-                "The best fit is hemmed in by unphysical systems, so no walker can start. Free fewer keys."
-            )
-    return np.array(rows)
+    rows = np.full((settings.walkers, 1 + len(scorer.names)), -np.inf)
+    for shrink in 0.85 ** np.arange(120):
+        # In a Gaussian posterior χ² exceeds its least by about the number of keys; this allows far more.
+        astray = ~(-2.0 * rows[:, 0] < least + 10.0 + 4.0 * len(scorer.keys))
+        if not (count := int(astray.sum())):
+            return rows
+        offsets = random.normal(size=(count, axes.shape[1])) @ axes.T
+        offsets += scatter * random.normal(size=(count, len(x)))
+        drawn = np.abs(noise + shrink * noise_spread * random.normal(size=(count, len(noise))))
+        rows[astray] = _scores(scorer, objective.work.workers, np.hstack([x + shrink * offsets, drawn]))
+    raise AtmgridError(
+        "The best fit is hemmed in by unphysical systems, so no walker can start. Free fewer keys."
+    )
 
 
 def _check_is_ours(chain: Chain, objective: Objective, settings: Settings) -> None:

@@ -7,8 +7,10 @@ from pathlib import Path
 
 from ..observables.arguments import whole
 from . import outcomes
-from .objective import Objective, noise_values
+from .noise_keys import noise_values
+from .objective import Objective
 from .result import Fit
+from .workers import usable_cores
 
 _MAX_STEPS = 500
 
@@ -44,13 +46,17 @@ class Problem(Objective):
         If a key cannot be fitted, a band is not the system's, or the starting system cannot be computed.
     """
 
-    def least_squares(self, *, max_steps: int = _MAX_STEPS, progress: bool = False) -> Fit:
+    def least_squares(
+        self, *, max_steps: int = _MAX_STEPS, workers: int | None = None, progress: bool = False
+    ) -> Fit:
         """Descend from the start to the nearest minimum of χ², fitting any noise and clipping on the way.
 
         Parameters
         ----------
         max_steps : int, optional
             The most trial steps to take.
+        workers : int, optional
+            The number of cores to use; by default, all that this process may. The result does not depend on it.
         progress : bool, optional
             Show the number of models so far, and the least χ².
 
@@ -64,7 +70,9 @@ class Problem(Objective):
         AtmgridError
             If a curve was plainly misread: magnitudes as fluxes, the wrong star, or half a cycle off.
         """
-        return outcomes.by_least_squares(self, whole("max_steps", max_steps, 1, 10**6), progress)
+        return outcomes.by_least_squares(
+            self, whole("max_steps", max_steps, 1, 10**6), _cores(workers), progress
+        )
 
     def sample(
         self,
@@ -73,7 +81,7 @@ class Problem(Objective):
         walkers: int | None = None,
         burn: int | None = None,
         seed: int = 0,
-        workers: int = 1,
+        workers: int | None = None,
         checkpoint: str | os.PathLike[str] | None = None,
         progress: bool = False,
     ) -> Fit:
@@ -92,7 +100,7 @@ class Problem(Objective):
         seed : int, optional
             The chain depends on this, but not on `workers` or on interruptions.
         workers : int, optional
-            The number of processes.
+            The number of cores to use; by default, all that this process may.
         checkpoint : str or path, optional
             A file in which the chain is kept, and from which it carries on if the file exists.
         progress : bool, optional
@@ -121,8 +129,12 @@ class Problem(Objective):
             steps,
             walkers,
             whole("seed", seed, 0, 2**32 - 1),
-            whole("workers", workers, 1, 1024),
+            _cores(workers),
             None if checkpoint is None else Path(checkpoint),
             progress,
         )
         return outcomes.by_sampling(self, _MAX_STEPS, settings, burn)
+
+
+def _cores(workers: int | None) -> int:
+    return usable_cores() if workers is None else whole("workers", workers, 1, 1024)

@@ -77,7 +77,9 @@ class Setup(Part):
     walkers: int | None = setting("Left out, four for each free key, and at least 16.", None)
     burn: int | None = setting("The steps to discard. Left out, a third.", None)
     seed: int | None = setting("Of the sampler. Left out, 0.", None)
-    workers: int | None = setting("The processes that sample. Left out, 1.", None)
+    workers: int | None = setting(
+        "The cores to use. Left out, all that the process may.", None, ge=1, le=1024
+    )
 
     @model_validator(mode="after")
     def _each_curve_once(self) -> Self:

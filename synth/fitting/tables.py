@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .objective import noise_values
+from .noise_keys import noise_values
 from .prediction import phases_of
 from .solution import Solution
 from .space import unit_of

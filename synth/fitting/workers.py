@@ -1,111 +1,169 @@
-"""Log-probabilities on several cores. Each process receives the problem once, and keeps its cubes."""
+"""Sharing a fit's work among the cores.
+
+Threads start at no cost, but only a model's compiled parts run side by side in them. A process runs all of it, but
+takes seconds to start. So the work is shared among threads from the first; and once they have lost as much time as a
+start takes, each thread but the caller's starts a process, and hands it the models when it is ready.
+
+A job is a pure function, so no result depends on where it was computed, or on the number of workers.
+"""
 
 import math
+import multiprocessing
 import os
 import signal
-from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor
-from contextlib import contextmanager, suppress
+import threading
+import time
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from typing import Any, TypeVar
 
-import numpy as np
-from threadpoolctl import threadpool_limits
-
-from atmgrid import AtmgridError
+from atmgrid import AtmgridError, AtmgridWarning
 from atmgrid._support.processes import ONE_THREAD, end_with_parent
 
-from ..numerics.compiled import Floats
-from .objective import Objective, noise_values
+Item, Result = TypeVar("Item"), TypeVar("Result")
+
+START_UP = 3.0  # seconds that a process takes to import synth and load its kernels
+_BRIEF = 0.004  # seconds: a quicker job is mostly Python, and threads would only hinder one another
 
 
-class Scorer:
-    """For each walker's position, a row of its log-probability and its quantities; −∞ outside the `box`.
+def usable_cores() -> int:
+    """The cores that the process's affinity, its cgroup's quota and its SLURM job allow it."""
+    from loky import cpu_count
 
-    A position holds the free keys, and then the parameters of the noise. With those,
+    if (
+        multiprocessing.parent_process()
+    ):  # a worker of the user's own pool, whose siblings have the other cores
+        return 1
+    granted = os.environ.get("SLURM_CPUS_PER_TASK") or os.environ.get("SLURM_CPUS_ON_NODE") or ""
+    return max(1, min(cpu_count(), int(granted))) if granted.isdecimal() else int(cpu_count())
 
-        −2 ln P = χ² + ln det C + ln det N + 2 Σ ln θ,
 
-    where N are the normal equations of the levels, which are integrated out, and θ is each scale and time scale, whose
-    priors are flat in their logarithms.
-    """
+class Workers:
+    """The calling thread and `count` − 1 others. Call `close` to end them."""
 
-    def __init__(self, objective: Objective, box: Floats) -> None:
-        self._objective, self._box = objective, box
-        noise_keys = list(noise_values(objective))
-        self.keys = (*objective.free, *noise_keys)
-        self.names = (
-            *self.keys,
-            *list(objective.quantities(objective.start, objective.first))[len(objective.free) :],
-        )
-        self._logarithmic = np.array([key.endswith("scale") for key in noise_keys], bool)
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._threads = ThreadPoolExecutor(count - 1, initializer=self._enrol) if count > 1 else None
+        self._processes: dict[int, _Process] = {}  # by thread
+        self._lost = 0.0  # seconds for which the other cores could have worked, and did not
+        self._usual = math.inf  # seconds that the latest job took
 
-    def __call__(self, positions: Floats) -> Floats:
-        rows = np.zeros((len(positions), 1 + len(self.names)))
-        rows[:, 0] = -math.inf
-        for row, position in zip(rows, positions, strict=True):
-            if ((position >= self._box[0]) & (position <= self._box[1])).all():
-                with suppress(AtmgridError):
-                    row[:] = self._row(position)
-        return rows
+    def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+        """`function` of each item, in their order. Its costly part should go through `run`."""
+        if not self._threads or len(items) < 2:
+            return [function(item) for item in items]
+        waiting, results = list(enumerate(items))[::-1], {}
 
-    def _row(self, position: Floats) -> list[float]:
-        objective, (x, noise) = self._objective, np.split(position, [len(self._objective.free)])
-        if len(noise):
-            ends = np.cumsum([len(own.names) for own in objective.noises])[:-1]
-            objective = objective._with_noise(
-                [own.at(values) for own, values in zip(objective.noises, np.split(noise, ends), strict=True)]
+        def work() -> None:
+            while True:
+                try:
+                    index, item = waiting.pop()
+                except IndexError:
+                    return
+                results[index] = function(item)
+
+        started, used = time.perf_counter(), time.process_time()
+        others = min(self.count, len(items)) - 1
+        is_worthwhile = self._usual > _BRIEF or self._lost > START_UP
+        helpers = [self._threads.submit(work) for _ in range(others * is_worthwhile)]
+        try:
+            work()
+        finally:
+            waiting.clear()  # after an error or Ctrl-C, the others stop at their next item
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+        elapsed, used = time.perf_counter() - started, time.process_time() - used
+        # The cores that could have been busy on average, given that the last round may not fill them.
+        width = len(items) / -(-len(items) // (others + 1))
+        if self._lost <= START_UP:
+            self._lost += max(width * elapsed - used, 0.0) / others
+        return [results[index] for index in range(len(items))]
+
+    def run(self, job: Callable[[Item], Result], argument: Item) -> Result:
+        """`job(argument)`, in this thread's process if it has one that is ready. All three must be picklable."""
+        if self._lost > START_UP and (process := self._processes.get(threading.get_ident())):
+            return process.run(job, argument)
+        started = time.thread_time()
+        result = job(argument)
+        self._usual = time.thread_time() - started
+        return result
+
+    def close(self) -> None:
+        """From now on the caller works alone."""
+        if threads := self._threads:
+            self.count, self._threads = 1, None
+            threads.shutdown(wait=False, cancel_futures=True)
+            for process in list(self._processes.values()):
+                process.close()
+            self._processes.clear()
+
+    def _enrol(self) -> None:
+        self._processes[threading.get_ident()] = _Process()
+
+
+class _Process:
+    """One worker process. It receives each job once, and keeps its cubes. Until it is ready, jobs are done here."""
+
+    def __init__(self) -> None:
+        self._pool: Any = None
+        self._job: object = None
+        self._first: Future[Any] | None = None
+        self._is_closed, self._lock = False, threading.Lock()
+
+    def run(self, job: Callable[[Item], Result], argument: Item) -> Result:
+        try:
+            if self._first is None:  # a rehearsal, in which it loads all that the job needs
+                self._first = self._submit(job, argument)
+            elif self._first.done() and (future := self._submit(job, argument)):
+                if isinstance(result := future.result(), AtmgridError):
+                    raise result
+                return result  # type: ignore[no-any-return]
+        except (BrokenExecutor, OSError, RuntimeError) as error:
+            if not self._is_closed:
+                warnings.warn(
+                    f"A worker process failed ({type(error).__name__}), perhaps for lack of memory. The fit goes on "
+                    "without it.",
+                    AtmgridWarning,
+                    stacklevel=1,
+                )
+            self.close()
+        return job(argument)
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+        if self._pool:
+            self._pool.shutdown(kill_workers=True)
+
+    def _submit(self, job: Callable[[Item], Result], argument: Item) -> "Future[Any] | None":
+        # loky's processes neither fork, which is unsafe beside threads, nor run the user's script again.
+        from loky import ProcessPoolExecutor
+
+        with self._lock:
+            if self._is_closed:
+                return None
+            self._pool = self._pool or ProcessPoolExecutor(
+                1, initializer=_start_process, initargs=(os.getpid(),), env=ONE_THREAD
             )
-        trial = objective.trial(x)
-        cost, quantities = (
-            trial.cost,
-            objective.quantities(x, trial) | dict(zip(self.keys, position, strict=True)),
-        )
-        if len(noise):
-            cost += sum(own.log_determinant for own in objective.noises)
-            cost += sum(level.log_determinant for level in trial.levels.values())
-            cost += 2.0 * np.log(noise[self._logarithmic]).sum()
-        return [-0.5 * cost, *(quantities[name] for name in self.names)]
+            new, self._job = None if job is self._job else job, job
+            return self._pool.submit(_run_in_process, new, argument)  # type: ignore[no-any-return]
 
 
-@contextmanager
-def in_parallel(scorer: Scorer, workers: int) -> Iterator[Callable[[Floats], Floats]]:
-    """`scorer`, shared among processes. BLAS is held to one thread, so the rows do not depend on their number."""
-    if workers == 1:
-        with threadpool_limits(1):
-            yield scorer
-        return
-
-    # loky's processes neither fork, which is unsafe beside threads, nor run the user's script again.
-    from loky import ProcessPoolExecutor
-
-    pool = ProcessPoolExecutor(
-        workers, initializer=_start_worker, initargs=(scorer, os.getpid()), env=ONE_THREAD
-    )
-
-    def score(positions: Floats) -> Floats:
-        batches = np.array_split(
-            positions, min(len(positions), 2 * workers)
-        )  # two each, to even out the load
-        return np.concatenate(list(pool.map(_score_in_worker, batches)))
-
-    try:
-        yield score
-    except BrokenExecutor:
-        raise AtmgridError(
-            "A worker process ended early, perhaps for lack of memory. Use fewer workers."
-        ) from None
-    finally:
-        pool.shutdown(kill_workers=True)
+_job: Callable[[Any], Any]  # set in each worker process
 
 
-_worker_scorer: Scorer  # set in each worker process
-
-
-def _start_worker(scorer: Scorer, parent: int) -> None:
-    global _worker_scorer
-    _worker_scorer = scorer
+def _start_process(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     end_with_parent(parent)
 
 
-def _score_in_worker(positions: Floats) -> Floats:
-    return _worker_scorer(positions)
+def _run_in_process(new_job: Callable[[Any], Any] | None, argument: Any) -> Any:
+    global _job
+    if new_job is not None:
+        _job = new_job
+    try:
+        return _job(argument)
+    except AtmgridError as error:  # a rejected trial, which must not be taken for a failure of the process
+        return AtmgridError(str(error))

@@ -39,5 +39,5 @@ rule fit:
                 mv -- "$folder/chain.npz" "$folder/earlier_chain.npz"
             fi
         done
-        synth fit --setup={params.setup:q} --output="$folder" -- {params.system:q} > {log:q} 2>&1
+        synth fit --workers={threads} --setup={params.setup:q} --output="$folder" -- {params.system:q} > {log:q} 2>&1
         """

@@ -149,7 +149,7 @@ def test_synth_fit_samples(command):
         ("--data JV=light.csv --exposure soon", "--exposure"),
         ("--data JV=light.csv --bounds star2.teff=4000", "LOW:HIGH"),
         ("--data JV=light.csv --prior star2.teff=5000+-", "width above 0"),
-        ("--data JV=light.csv --workers 2", "needs --steps"),
+        ("--data JV=light.csv --walkers 20", "needs --steps"),
     ],
 )
 def test_mistakes_on_the_command_line(command, options, message):
