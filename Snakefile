@@ -15,6 +15,7 @@ include: "workflow/rules/download.smk"
 include: "workflow/rules/integrate.smk"
 include: "workflow/rules/diagnose.smk"
 include: "workflow/rules/assemble.smk"
+include: "workflow/rules/spectra.smk"
 include: "workflow/rules/compose.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/synth.smk"
@@ -26,12 +27,14 @@ include: "workflow/rules/paper.smk"
 rule all:
     input:
         [finished_cube(name) for name in CHOSEN],
+        [finished_spectra(name) for name in CHOSEN if PLANS[name].spectra_path],
         [f"results/reports/{name}/report.html" for name in CHOSEN],
         [f"results/curves/{name}.csv" for name in PROJECT.systems.wanted()],
         [f"results/fits/{name}/report.txt" for name in PROJECT.fits.wanted()],
 
 
 rule cubes:
-    """The cubes alone."""
+    """The cubes alone, spectral ones too."""
     input:
         [finished_cube(name) for name in CHOSEN],
+        [finished_spectra(name) for name in CHOSEN if PLANS[name].spectra_path],

@@ -25,6 +25,7 @@ from .query.colours import Colours as Colours
 from .query.export import export_cube as export_cube
 from .query.interpolation import Interpolator as Interpolator
 from .query.interpolation.leave_one_out import leave_one_out as leave_one_out
+from .query.interpolation.spectral import SpectralInterpolator as SpectralInterpolator
 from .query.laws import fit_laws as fit_laws
 from .query.laws import limb_law as limb_law
 from .query.laws import linearise as linearise

@@ -26,6 +26,7 @@ grids:
   # Your own spectra or tables: files, folders or patterns.
   # mine:
   #   inputs: [spectra/*.fits]
+  #   spectra: {resolution: 1000}  # also results/spectra/mine.zarr, which serves any band
 
 # Light curves to compute, as NAME: SYSTEM_FILE. Each becomes results/curves/NAME.csv and NAME.png.
 systems:

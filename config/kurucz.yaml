@@ -9,6 +9,7 @@ grids:
         - https://kurucz.harvard.edu/grids
         - http://kurucz.harvard.edu/grids
       mh: [0.0]  # any of -5 to -0.5 in steps of 0.5, -0.3 to 0.3 in steps of 0.1, 0.5 and 1
+    spectra: {resolution: 1000}  # Kurucz's are coarser, and are kept as they are; or false
 
 paper:
   plane_parallel: kurucz

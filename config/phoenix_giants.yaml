@@ -15,7 +15,8 @@ grids:
       mh: [0.0]
       resolution: 1  # Å; or 50, for far smaller files
     batch_size: 50
-    drop_raw: false  # true deletes each batch once it is integrated; a new band then needs a new download
+    spectra: {resolution: 1000}  # a thirteenth of the files' size, and as much again in the cache; or false
+    drop_raw: false  # true deletes each batch once it is integrated; a new band then comes from the spectra
 
 paper:
   spherical: phoenix_giants

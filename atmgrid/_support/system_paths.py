@@ -8,7 +8,7 @@ from typing import Any
 from .addresses import is_url
 from .text import read_yaml
 
-PATH_KEYS = ("cube", "file")
+PATH_KEYS = ("cube", "spectra", "file")
 
 
 def named_paths(system_file: str | Path) -> list[Path]:

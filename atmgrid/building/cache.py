@@ -1,7 +1,7 @@
 """Band intensities kept between builds, keyed on a file's content, a band's curve and the algorithm version.
 
 Each content hash has a folder, to which every integration adds one record. Records are never rewritten,
-so builds that share a cache need no lock.
+so builds that share a cache need no lock. A sampling of the spectra is keyed as one more curve is.
 """
 
 import os
@@ -13,9 +13,12 @@ from typing import cast
 import numpy as np
 
 from ..bands import Band
+from ..bands.colour import KNOTS
 from ..cube.checksums import content_hash
 from ..errors import AtmgridError
+from ..models.cube_entry import Node
 from . import integration, records
+from .kept_spectra import KeptSpectra
 from .results import Result
 
 
@@ -31,35 +34,52 @@ class CacheEntry:
     def __post_init__(self) -> None:
         for path in self._records():
             try:
-                self._remember(**records.load(path))
+                self.remember(**records.load(path))
             except (AtmgridError, OSError):
                 continue  # torn by a power cut, or being cleared away: integrating again replaces it
 
     def missing(self, bands: Sequence[Band]) -> tuple[Band, ...]:
         return tuple(band for band in bands if band.digest not in self._columns)
 
-    def add(self, bands: Sequence[Band], result: Result) -> None:
-        """Keep a result that holds every model of the file, in these bands."""
+    def has_spectra(self, kept: KeptSpectra) -> bool:
+        """Whether the file's spectra are kept at this sampling, undamaged."""
+        record = self._columns.get(kept.sampling.digest)
+        return record is not None and all(kept.holds(node.spectrum) for node in record[0].nodes)
+
+    def add(self, bands: Sequence[Band], result: Result, kept: KeptSpectra | None = None) -> None:
+        """Keep a result that holds every model of the file, in these bands; and with `kept`, their spectra."""
         curves = [band.digest for band in bands]
-        self._remember(curves, result)
+        if kept:
+            curves.append(kept.sampling.digest)
+            self._columns.pop(kept.sampling.digest, None)
+        self.remember(curves, result)
         if self.cache is not None:
             name = content_hash("".join(curves).encode())
             records.save(self._folder(self.cache) / f"{name}.json", {"curves": curves, "result": result})
 
-    def take(self, bands: Sequence[Band], source: str) -> Result:
-        """The file's models in these bands, none of which may be missing."""
+    def remember(self, curves: Sequence[str], result: Result) -> None:
+        """Hold a result for the life of this object. `curves` are the digests of its columns."""
+        for column, curve in enumerate(curves):
+            self._columns.setdefault(curve, (result, column))
+
+    def take(self, bands: Sequence[Band], source: str, kept: KeptSpectra | None = None) -> Result:
+        """The file's models in these bands, and with `kept` their spectra. None of that may be missing."""
         places = [self._columns[band.digest] for band in bands]
+        first = self._columns[kept.sampling.digest][0] if kept else places[0][0]
         names, nodes = tuple(band.name for band in bands), []
-        for k, node in enumerate(places[0][0].nodes):
-            intensity = np.stack(
-                [kept.nodes[k].table.intensity[:, column] for kept, column in places], axis=-1
-            )
+        for k, node in enumerate(first.nodes):
+            intensity, colours = np.empty((len(node.table.mu), len(bands))), np.empty((len(bands), KNOTS + 1))
+            for j, (record, column) in enumerate(places):
+                intensity[:, j] = record.nodes[k].table.intensity[:, column]
+                colours[j] = cast(np.ndarray, record.nodes[k].colours)[column]
             table = replace(node.table, bands=names, intensity=intensity)
-            colours = np.array([cast(np.ndarray, kept.nodes[k].colours)[column] for kept, column in places])
-            nodes.append(replace(node, table=table, colours=colours, source=source, source_hash=self.digest))
+            spectrum = node.spectrum if kept else None
+            nodes.append(Node(table, source, self.digest, node.broadband, colours=colours, spectrum=spectrum))
         curves = {band.digest for band in bands}
-        notes = {note: curve for kept, _ in places for note, curve in kept.notes.items() if curve in curves}
-        return Result(tuple(nodes), notes=notes, remarks=places[0][0].remarks)
+        notes = {
+            note: curve for record, _ in places for note, curve in record.notes.items() if curve in curves
+        }
+        return Result(tuple(nodes), notes=notes, remarks=first.remarks)
 
     def flush(self) -> None:
         """Make sure that the records are on disk, before their source is deleted."""
@@ -72,7 +92,3 @@ class CacheEntry:
 
     def _records(self) -> list[Path]:
         return [] if self.cache is None else sorted(self._folder(self.cache).glob("[!.]*.json"))
-
-    def _remember(self, curves: Sequence[str], result: Result) -> None:
-        for column, curve in enumerate(curves):
-            self._columns.setdefault(curve, (result, column))

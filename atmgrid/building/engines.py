@@ -11,6 +11,7 @@ from concurrent.futures import BrokenExecutor, CancelledError
 from functools import cache, partial
 from itertools import chain
 from pathlib import Path
+from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
@@ -32,7 +33,7 @@ MOST_FILES_A_MESSAGE = 8
 
 _RESUME = "Finished models are kept, so the same command carries on from there."
 
-Task = Callable[[], Result]
+_Outcome = TypeVar("_Outcome")
 
 
 def integrate_files(
@@ -49,20 +50,34 @@ def integrate_files(
         return []
     cache = cache and cache.absolute()
     tasks = [partial(process_file, file.absolute(), str(file), recipe=recipe, cache=cache) for file in files]
-    with progress("Integrating", len(files), show=show_progress and len(files) > 1) as advance:
+    workers = workers or default_workers(sum(file.stat().st_size for file in files if file.exists()))
+    return run_tasks(tasks, "Integrating", workers, scheduler, show_progress)
+
+
+def run_tasks(
+    tasks: Sequence[Callable[[], _Outcome]],
+    label: str,
+    workers: int,
+    scheduler: str | None,
+    show_progress: bool,
+) -> list[_Outcome]:
+    """What each task returns, in the same order. They run on the cluster at `scheduler`, or else on local `workers`."""
+    with progress(label, len(tasks), show=show_progress and len(tasks) > 1) as advance:
         if scheduler:
             return _on_cluster(tasks, scheduler, advance)
-        return _locally(tasks, min(workers or _default_workers(files), len(files)), advance)
+        return _locally(tasks, min(workers, len(tasks)), advance)
 
 
-def _default_workers(files: Sequence[Path]) -> int:
+def default_workers(size: int) -> int:
+    """The number of processes that is worth starting for so many bytes."""
     from dask.system import CPU_COUNT
 
-    size = sum(file.stat().st_size for file in files if file.exists())
     return max(1, min(CPU_COUNT, MOST_DEFAULT_WORKERS, size // BYTES_FOR_A_WORKER))
 
 
-def _locally(tasks: Sequence[Task], workers: int, advance: Callable[[int], None]) -> list[Result]:
+def _locally(
+    tasks: Sequence[Callable[[], _Outcome]], workers: int, advance: Callable[[int], None]
+) -> list[_Outcome]:
     from dask.local import get_async, get_sync
 
     step = max(1, min(MOST_FILES_A_MESSAGE, len(tasks) // (8 * workers)))
@@ -88,11 +103,13 @@ def _locally(tasks: Sequence[Task], workers: int, advance: Callable[[int], None]
         pool.shutdown(kill_workers=True)
 
 
-def _run_in_turn(tasks: Sequence[Task]) -> list[Result]:
+def _run_in_turn(tasks: Sequence[Callable[[], _Outcome]]) -> list[_Outcome]:
     return [task() for task in tasks]
 
 
-def _on_cluster(tasks: Sequence[Task], address: str, advance: Callable[[int], None]) -> list[Result]:
+def _on_cluster(
+    tasks: Sequence[Callable[[], _Outcome]], address: str, advance: Callable[[int], None]
+) -> list[_Outcome]:
     from distributed import Client, KilledWorker, as_completed
 
     try:
@@ -122,7 +139,7 @@ def _on_cluster(tasks: Sequence[Task], address: str, advance: Callable[[int], No
         return [results[future.key] for future in futures]
 
 
-def _run_on_worker(task: Task, version: int) -> Result:
+def _run_on_worker(task: Callable[[], _Outcome], version: int) -> _Outcome:
     if version != integration.ALGORITHM_VERSION:
         raise AtmgridError("A worker runs another release of atmgrid. Install the same one everywhere.")
     _limit_blas_to_one_thread()

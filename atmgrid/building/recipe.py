@@ -3,12 +3,13 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from .._support.text.decoding import PathLike
 from ..bands import DEFAULT_BANDS, Band, load_band
 from ..errors import AtmgridError
+from .sampling import Sampling, make_sampling
 
 BandLike = PathLike | Band
 
@@ -18,16 +19,19 @@ class Recipe:
     """`bands` is empty if none were asked for; `table_bands` is what the user says a table's columns are.
 
     `models` is the family to take from PHOEBE's passband files, and `response` the weighting of their tables.
+    `spectra` is how the spectra are kept, if they are, and `spectra_only` says that no band cube is wanted.
     """
 
     bands: tuple[Band, ...] = ()
     table_bands: tuple[Band, ...] = ()
     models: str | None = None
     response: str | None = None
+    spectra: Sampling | None = None
+    spectra_only: bool = False
 
     @property
     def spectrum_bands(self) -> tuple[Band, ...]:
-        return self.bands or tuple(load_band(name) for name in DEFAULT_BANDS)
+        return () if self.spectra_only else self.bands or tuple(load_band(name) for name in DEFAULT_BANDS)
 
 
 def make_recipe(
@@ -54,9 +58,12 @@ def make_recipe(
 
 
 def read_recipe(grid: Mapping[str, Any]) -> Recipe:
-    """The bands that a grid's config asks for."""
+    """The bands and spectra that a grid's config asks for."""
     bands, table_bands = ([_band(entry) for entry in grid.get(key) or ()] for key in ("bands", "table_bands"))
-    return make_recipe(bands, table_bands, response=grid.get("response"), models=grid.get("models"))
+    recipe = make_recipe(bands, table_bands, response=grid.get("response"), models=grid.get("models"))
+    if (spectra := grid.get("spectra")) is None:
+        return recipe
+    return replace(recipe, spectra=make_sampling(spectra.get("resolution"), spectra.get("range")))
 
 
 def _band(entry: str | dict[str, str]) -> str | Band:

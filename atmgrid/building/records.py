@@ -12,13 +12,15 @@ from .._support.files import replacing
 from ..bands import Band
 from ..cube.checksums import content_hash
 from ..errors import AtmgridError
-from ..models.cube_entry import Limb, Node, Problem
+from ..models.cube_entry import KeptSpectrum, Limb, Node, Problem
 from ..models.spectrum import BandTable
 from .recipe import Recipe
 from .results import Result
+from .sampling import Sampling
 
 _KINDS: dict[str, type] = {
-    kind.__name__: kind for kind in (Band, BandTable, Limb, Node, Problem, Recipe, Result)
+    kind.__name__: kind
+    for kind in (Band, BandTable, KeptSpectrum, Limb, Node, Problem, Recipe, Result, Sampling)
 }
 
 

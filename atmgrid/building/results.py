@@ -20,7 +20,8 @@ class Result:
 
     `notes` maps each warning to the digest of the band that it concerns, if there is one. `remarks` are the
     reader's warnings. They do not name the file, since they are cached under its content. `band` is the
-    curve that a PHOEBE passband file brings with it.
+    curve that a PHOEBE passband file brings with it. `new_spectra` says that the spectra had to be resampled, and
+    `holes` are the bad models that a spectral cube was built without.
     """
 
     nodes: tuple[Node, ...] = ()
@@ -29,6 +30,8 @@ class Result:
     new_bands: int = 0
     remarks: tuple[str, ...] = ()
     band: Band | None = None
+    new_spectra: bool = False
+    holes: tuple[Problem, ...] = ()
 
 
 def accept(results: Sequence[Result], *, skip_bad: bool) -> tuple[list[Node], list[Problem]]:
@@ -52,7 +55,7 @@ def accept(results: Sequence[Result], *, skip_bad: bool) -> tuple[list[Node], li
         notes.append(f"The models differ in origin ({kinds}), so the cube may have steps between them.")
     for note in dict.fromkeys(notes):
         warnings.warn(note, AtmgridWarning, stacklevel=3)
-    return nodes, problems
+    return nodes, [*problems, *(hole for result in results for hole in result.holes)]
 
 
 def cube_bands(recipe: Recipe, results: Sequence[Result]) -> tuple[Band, ...]:
@@ -67,7 +70,7 @@ def cube_bands(recipe: Recipe, results: Sequence[Result]) -> tuple[Band, ...]:
 def summary(results: Sequence[Result]) -> str:
     """How much was computed and how much reused, in one line."""
     models = sum(len(result.nodes) for result in results)
-    fresh = sum(len(result.nodes) for result in results if result.new_bands)
+    fresh = sum(len(result.nodes) for result in results if result.new_bands or result.new_spectra)
     profiles = sum(len(result.nodes) * result.new_bands for result in results)
     tabulated = sum(node.from_table for result in results for node in result.nodes)
     line = f"{fresh} integrated ({_counted(profiles, 'band profile')}), {models - fresh - tabulated} reused"

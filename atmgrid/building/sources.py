@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from .._support.text.decoding import PathLike
+from ..cube.kinds import is_cube, is_spectral
+from ..cube.swap import current
 from ..errors import AtmgridError
 
 # What lies beside models in a folder without being one. A file that is named outright is always read.
@@ -18,13 +20,20 @@ _NOT_A_MODEL = re.compile(
 
 
 def find_files(inputs: Iterable[PathLike]) -> list[Path]:
-    """Every file that the inputs name, once each."""
+    """Every file that the inputs name, once each. A spectral cube that is named outright counts as a file."""
     found: dict[str, Path] = {}
     for given in inputs:
         path = Path(given).expanduser()
         if not os.fspath(given):
             raise AtmgridError("An input is empty. Give a file, a folder or a pattern.")
-        if path.exists():
+        if is_spectral(store := current(path)):
+            files = [store]
+        elif is_cube(path):
+            raise AtmgridError(
+                f"{given} is a band cube, which holds no spectra to integrate. Give the models' files, or a "
+                "spectral cube made from them with --spectra."
+            )
+        elif path.exists():
             files = list(_files_in(path))
         else:
             matches = map(Path, sorted(glob.glob(str(path), recursive=True)))  # noqa: PTH207
@@ -52,6 +61,6 @@ def _files_in(path: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path
         raise AtmgridError(f"{path} is a link to a missing file. Mend or remove it.")
     if not path.is_dir():
         yield path
-    elif (folder := path.resolve()) not in above:  # a link may lead back up the tree
+    elif (folder := path.resolve()) not in above and not is_cube(path):  # a link may lead back up the tree
         for entry in sorted(filter(_may_be_model, path.iterdir())):
             yield from _files_in(entry, above | {folder})

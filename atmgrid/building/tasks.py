@@ -25,45 +25,57 @@ from ..readers.plausibility import check_scale, check_table
 from ..readers.repeats import without_repeats
 from ..readers.table_bands import own_bands, select_columns
 from .cache import CacheEntry
+from .from_spectra import process_store
 from .integration import integrate
+from .kept_spectra import CannotKeep, KeptSpectra, kept_spectra
 from .recipe import Recipe
 from .results import Result
 from .sources import file_state
+
+ALREADY_INTEGRATED = (
+    "is already band-integrated, and has no spectra to keep. Leave out --spectra (in a config, spectra)."
+)
 
 
 def process_file(path: Path, source: str, *, recipe: Recipe, cache: Path | None) -> Result:
     """Read a file once, for its hash and for the bands that the cache lacks. Messages call it `source`."""
     if not path.exists():  # no reason for a hole: nothing is known to be wrong with the model
         raise AtmgridError(f"{source} has vanished, or a worker cannot see it. Workers must share its disk.")
+    kept, bands = kept_spectra(recipe, cache), recipe.spectrum_bands
+    if path.is_dir():
+        if recipe.models or recipe.table_bands:
+            raise AtmgridError(f"{source} is a spectral cube, so leave out --models and --table-band.")
+        return process_store(path, source, bands, kept)
     before = file_state(path)
     try:
-        data = _content(path)
+        data = file_content(path)
     except AtmgridError as error:
         return Result(problems=(_problem(error, source, path),))
     if recipe.models is not None:
         return _process_passband(data, source, recipe)
-    bands, entry = recipe.spectrum_bands, CacheEntry(cache, content_hash(data))
-    missing = entry.missing(bands)
-    if missing:
-        result = _process_content(data, source, entry.digest, recipe, missing)
+    entry = CacheEntry(cache, content_hash(data))
+    missing, to_keep = entry.missing(bands), None if kept is None or entry.has_spectra(kept) else kept
+    if missing or to_keep:
+        result = _process_content(data, source, entry.digest, recipe, missing, to_keep)
         if path.is_file() and file_state(path) != before:  # the result would be kept under the wrong hash
             raise AtmgridError(f"{source} changed while it was being read. Build again once it is written.")
-        if result.problems and missing != bands:  # the good models no longer line up with the kept ones
-            return _process_content(data, source, entry.digest, recipe, bands)
-        if result.problems or not result.new_bands:
+        is_whole = (missing, to_keep) == (bands, kept)
+        if result.problems and not is_whole:  # the good models no longer line up with the kept ones
+            return _process_content(data, source, entry.digest, recipe, bands, kept)
+        if result.problems or any(node.from_table for node in result.nodes):
             return result
-        entry.add(missing, result)
-        if missing == bands:
+        entry.add(missing, result, to_keep)
+        if is_whole:
             return result
-    return replace(entry.take(bands, source), new_bands=len(missing))
+    return replace(entry.take(bands, source, kept), new_bands=len(missing), new_spectra=bool(to_keep))
 
 
-def process_spectrum(spectrum: Spectrum, recipe: Recipe) -> Result:
+def process_spectrum(spectrum: Spectrum, recipe: Recipe, kept: KeptSpectra | None = None) -> Result:
     """Integrate a spectrum that is held in memory."""
     parts = (spectrum.mu, spectrum.wavelength, spectrum.intensity, spectrum.scale)
     digest = content_hash("".join(content_hash(np.ascontiguousarray(part, "<f8")) for part in parts).encode())
     source = f"Spectrum({describe(spectrum).replace('[M/H]', 'mh')})"
-    return _process([spectrum], source, digest, recipe, recipe.spectrum_bands)
+    return _process([spectrum], source, digest, recipe, recipe.spectrum_bands, kept)
 
 
 def _process_passband(data: Buffer, source: str, recipe: Recipe) -> Result:
@@ -81,7 +93,7 @@ def _process_passband(data: Buffer, source: str, recipe: Recipe) -> Result:
     return replace(result, remarks=tuple(content.remarks), band=content.band)
 
 
-def _content(path: Path) -> Buffer:
+def file_content(path: Path) -> Buffer:
     """A large file is mapped, since to copy it would take a third of the time."""
     if (size := path.stat().st_size) > MIB:
         with suppress(OSError, ValueError), path.open("rb") as file:
@@ -91,15 +103,20 @@ def _content(path: Path) -> Buffer:
 
 
 def _process_content(
-    data: Buffer, source: str, digest: str, recipe: Recipe, bands: tuple[Band, ...]
+    data: Buffer, source: str, digest: str, recipe: Recipe, bands: tuple[Band, ...], kept: KeptSpectra | None
 ) -> Result:
     remarks: list[str] = []
-    result = _process(read_models(source, data, remarks), source, digest, recipe, bands)
+    result = _process(read_models(source, data, remarks), source, digest, recipe, bands, kept)
     return replace(result, remarks=tuple(remarks))
 
 
 def _process(
-    models: Iterable[Model], source: str, digest: str, recipe: Recipe, bands: tuple[Band, ...]
+    models: Iterable[Model],
+    source: str,
+    digest: str,
+    recipe: Recipe,
+    bands: tuple[Band, ...],
+    kept: KeptSpectra | None = None,
 ) -> Result:
     nodes, problems, new_bands = [], [], 0
     notes: dict[str, str] = {}
@@ -108,14 +125,21 @@ def _process(
             try:
                 if isinstance(model, Spectrum):
                     node, warnings = integrate(model, bands, source)
+                    node = replace(node, spectrum=kept.keep(model)) if kept else node
                     notes |= warnings
                     new_bands = len(bands)
+                elif recipe.spectra:
+                    raise AtmgridError(ALREADY_INTEGRATED)
                 else:
                     node = _select(model, recipe, source)
+            except CannotKeep:
+                raise
             except AtmgridError as error:
                 problems.append(_problem(error, source))
             else:
                 nodes.append(replace(node, source_hash=digest))
+    except CannotKeep:
+        raise
     except DamagedModels as error:
         problems += [Problem(source, reason) for reason in error.reasons]
     except AtmgridError as error:
@@ -128,7 +152,9 @@ def _process(
         columns = recipe.bands or own_bands(tables[0].bands, source)
         notes |= dict.fromkeys(check_scale(tables, columns, source), "")
     nodes, clashes = without_repeats(nodes)
-    return Result(tuple(nodes), tuple(dict.fromkeys(problems + clashes)), notes, new_bands)
+    return Result(
+        tuple(nodes), tuple(dict.fromkeys(problems + clashes)), notes, new_bands, new_spectra=bool(kept)
+    )
 
 
 def _select(model: BandTable, recipe: Recipe, source: str) -> Node:

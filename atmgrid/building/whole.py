@@ -5,18 +5,22 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
 from .._support.text.decoding import PathLike
 from ..errors import AtmgridError
-from ..models.cube_entry import check_geometry
+from ..models.cube_entry import check_geometry, diagnose
 from ..models.spectrum import Spectrum
 from .engines import integrate_files
+from .foresight import foresee
+from .kept_spectra import kept_spectra
 from .recipe import BandLike, make_recipe
 from .results import accept, cube_bands, summary
+from .sampling import make_sampling
 from .sources import find_files
 from .tasks import process_spectrum
 
@@ -41,13 +45,17 @@ def build(
     scheduler: str | None = None,
     cache: PathLike | None = None,
     progress: bool = False,
+    spectra: PathLike | None = None,
+    resolution: float | str | None = None,
+    range: Any = None,
 ) -> xr.Dataset:
     """Integrate models into a cube, write it to `output` if that is given, and return it.
 
     Parameters
     ----------
     inputs : str, path, Spectrum or an iterable of them
-        Files, folders, glob patterns and `Spectrum` objects. Spectra from a generator are held one at a time.
+        Files, folders, glob patterns, spectral cubes and `Spectrum` objects. Spectra from a generator are held one
+        at a time.
     output : str or path, optional
         The zarr store to write.
     bands : str, path, Band or an iterable of them, optional
@@ -71,14 +79,21 @@ def build(
     scheduler : str, optional
         The address of a dask.distributed scheduler, in place of `workers`.
     cache : str or path, optional
-        The folder that keeps each file's results. The default is ``.atmgrid-cache`` beside `output`.
+        The folder that keeps each file's results. The default is ``.atmgrid-cache`` beside `spectra` or `output`.
     progress : bool, default False
         Show a bar, and a count of the models integrated and reused, on standard error.
+    spectra : str or path, optional
+        A spectral cube to write in the same pass.
+    resolution : float or "native", default 1000
+        Its λ/Δλ. A source that is already coarser is kept as it is.
+    range : (float, float), Quantity or "LOW:HIGH", optional
+        Its wavelengths, in Å. The default is all that the models cover.
 
     Returns
     -------
     xarray.Dataset
-        The cube, with ``intensity(mh, teff, logg, mu, band)`` in erg s⁻¹ cm⁻² sr⁻¹, and NaN at the holes.
+        The cube, with ``intensity(mh, teff, logg, mu, band)`` in erg s⁻¹ cm⁻² sr⁻¹, and NaN at the holes. If only
+        `spectra` is asked for, with no `output` or `bands`, it is the spectral cube, opened lazily.
 
     Raises
     ------
@@ -91,33 +106,74 @@ def build(
     check_geometry(geometry)
     if workers is not None and (scheduler or workers < 1):
         raise AtmgridError("Give either a number of workers, at least 1, or a scheduler's address.")
-    if output is not None:
-        check_target(output)
-        cache = cache or Path(output).absolute().parent / CACHE_NAME
+    for target, spectral in ((spectra, True), (output, False)):
+        if target is not None:
+            check_target(target, spectral=spectral)
+            cache = cache or Path(target).absolute().parent / CACHE_NAME
     recipe = make_recipe(bands, table_bands, response=response, unit=unit, models=models)
+    if spectra is not None:
+        if models or table_bands:
+            raise AtmgridError("Band tables have no spectra to keep. Leave out --spectra.")
+        only = output is None and not recipe.bands
+        recipe = replace(recipe, spectra=make_sampling(resolution, range), spectra_only=only)
+    elif resolution is not None or range is not None:
+        raise AtmgridError("--resolution and --range describe a spectral cube. Name one with --spectra.")
+    folder = Path(cache).absolute() if cache else None
+    kept = kept_spectra(recipe, folder)
 
     paths, results = [], []
     with threadpool_limits(1):
         for item in [inputs] if isinstance(inputs, str | os.PathLike | Spectrum) else inputs:
             if isinstance(item, Spectrum):
-                results.append(process_spectrum(item, recipe))
+                if kept:
+                    kept.sampling.nodes(item.wavelength)  # a range outside the spectra stops at the first
+                results.append(process_spectrum(item, recipe, kept))
             elif isinstance(item, str | os.PathLike):
                 paths.append(item)
             else:
                 raise AtmgridError(
                     f"An input must be a path or an atmgrid.Spectrum, not {type(item).__name__}."
                 )
-    folder = Path(cache) if cache else None
-    results += integrate_files(
-        find_files(paths), recipe, folder, workers=workers, scheduler=scheduler, show_progress=progress
-    )
+    files = find_files(paths)
+    if spectra is not None and kept:
+        _check_apart(spectra, [*files, *([] if output is None else [output])])
+        foresee(files, kept, Path(spectra))
+    engine: dict[str, Any] = {"workers": workers, "scheduler": scheduler, "show_progress": progress}
+    results += integrate_files(files, recipe, folder, **engine)
     nodes, skipped = accept(results, skip_bad=skip_bad)
     if progress:
         print(summary(results), file=sys.stderr)
 
+    if spectra is not None and kept:
+        from .spectral_store import write_spectra
+
+        write_spectra(diagnose(nodes, geometry), skipped, kept, spectra, **engine)
+        if recipe.spectra_only:
+            import xarray
+
+            return xarray.open_zarr(Path(spectra).absolute())
     cube = assemble(nodes, cube_bands(recipe, results), geometry=geometry, skipped=skipped)
     if output is not None:
         write_cube(cube, output)
     with threadpool_limits(1):
         warn_of_outliers(cube)
     return cube
+
+
+def _check_apart(spectra: PathLike, others: Iterable[PathLike]) -> None:
+    """Refuse a spectral cube that would replace an input or the band cube, or lie inside one."""
+    target = Path(spectra).resolve()
+    for other in others:
+        if (place := Path(other).resolve()).is_relative_to(target) or target.is_relative_to(place):
+            raise AtmgridError(f"Writing the spectra to {spectra} would alter {other}. Choose another name.")
+
+
+def band_cube(spectra: PathLike, bands: Iterable[BandLike]) -> xr.Dataset:
+    """A band cube in memory from a spectral cube. Unlike `build`, it takes no other input and seeks no outliers."""
+    from ..cube import assemble
+    from .from_spectra import process_store
+
+    chosen = make_recipe(bands).spectrum_bands
+    with threadpool_limits(1):
+        nodes, skipped = accept([process_store(spectra, str(spectra), chosen)], skip_bad=False)
+    return assemble(nodes, chosen, skipped=skipped)

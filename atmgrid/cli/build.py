@@ -14,7 +14,7 @@ from .steps import GEOMETRY, PATH, step
 
 @click.command()
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
-@cube_options(also_response="; with --models, which weighting to take")
+@cube_options(required=False, also_response="; with --models, which weighting to take")
 @click.option(
     "--table-band",
     "table_bands",
@@ -39,25 +39,45 @@ from .steps import GEOMETRY, PATH, step
     type=PATH,
     help="Where results are kept for later builds.  [default: .atmgrid-cache, beside the cube]",
 )
-def build(inputs: tuple[str, ...], output: Path, **options: Any) -> None:
-    """Integrate spectra into a cube.
+@click.option(
+    "--spectra", metavar="SPECTRA.zarr", type=PATH, help="A spectral cube to write in the same pass."
+)
+@click.option(
+    "--resolution",
+    metavar="R|native",
+    help="Its resolving power; coarser sources stay as they are.  [default: 1000]",
+)
+@click.option("--range", metavar="LOW:HIGH", help="Its wavelengths, in angstroms.  [default: all]")
+def build(inputs: tuple[str, ...], output: Path | None, spectra: Path | None, **options: Any) -> None:
+    """Integrate spectra into a cube, or keep them in a spectral cube, or both.
 
-    Each INPUT is a file, a folder or a glob pattern; a file's format is told from its content. Only
+    Each INPUT is a file, a folder, a glob pattern or a spectral cube; a file's format is told from its content. Only
     what is new since an earlier build is integrated, and a failed build leaves an earlier cube whole.
     """
     from ..building import build
 
-    cube = build(inputs, output, progress=True, **options)
-    click.echo(f"Wrote {output}, in {' '.join(cube.band.values)}. {cube.title}.")
+    if output is None and (spectra is None or options["bands"]):
+        other = ", which --band needs" if spectra else " (or '--spectra')"
+        raise click.UsageError(f"Missing option '-o' / '--output'{other}.")
+    cube = build(inputs, output, spectra=spectra, progress=True, **options)
+    if spectra:
+        from ..cube.spectral import SpectralCube
+
+        kept = SpectralCube(spectra)
+        span = f"{kept.wavelength.size} wavelengths from {kept.wavelength[0]:g} to {kept.wavelength[-1]:g} Å"
+        click.echo(f"Wrote {spectra}, at {span}. {kept.dataset.title}.")
+    if output:
+        click.echo(f"Wrote {output}, in {' '.join(cube.band.values)}. {cube.title}.")
 
 
 @click.command()
 @click.argument("cube", type=CUBE)
 def info(cube: Path | str) -> None:
-    """Show a cube's origin, axes, bands and holes."""
+    """Show a cube's origin, axes, bands or wavelengths, and holes."""
     from ..cube import describe_cube, open_cube
+    from ..cube.spectral import SpectralCube, holds_spectra
 
-    click.echo(describe_cube(open_cube(cube)))
+    click.echo(describe_cube(SpectralCube(cube).dataset if holds_spectra(cube) else open_cube(cube)))
 
 
 @click.command()
@@ -67,10 +87,16 @@ def verify(cube: Path | str) -> None:
 
     Every file is compared with its checksum, and the diagnostics are recomputed from the profiles.
     Then each model in turn is left out, and predicted from the others. Outlying models are listed,
-    and so are the regions where the prediction is poor.
+    and so are the regions where the prediction is poor. Of a spectral cube, every spectrum is checked.
     """
     from ..cube import verify
+    from ..cube.spectral import SpectralCube, holds_spectra
 
+    if holds_spectra(cube):
+        spectra = SpectralCube(cube, need_checksums=True)
+        spectra.verify()
+        click.echo(f"{cube} is sound: checksums, axes and spectra agree. {spectra.dataset.title}.")
+        return
     dataset = verify(cube)
     name = dataset.encoding["source"]
     checksums = "checksums, " if dataset.encoding["checksums"] else ""

@@ -37,11 +37,17 @@ class _Values(click.ParamType):
 
 def _open(source: Path | str, output: Path | None = None) -> Any:
     from ..cube import open_cube
+
+    return open_cube(_apart(source, output))
+
+
+def _apart(source: Path | str, output: Path | None) -> Path | str:
+    """`source`, unless `output` lies inside it."""
     from ..errors import AtmgridError
 
     if output and isinstance(source, Path) and output.resolve().is_relative_to(source.resolve()):
         raise AtmgridError(f"Writing {output} would alter the cube {source}. Choose another name.")
-    return open_cube(source)
+    return source
 
 
 def _wrote(output: Path, cube: Any, limb: str) -> None:
@@ -108,11 +114,32 @@ def idealised(
     help="The law drawn beside I(μ).",
 )
 @click.option("--mh", type=float, help="The [M/H] of the profiles and maps.  [default: the nearest to 0]")
-def plot(cube: Path | str, output: Path, bands: tuple[str, ...], law: str, mh: float | None) -> None:
-    """Draw a cube's coverage, profiles and limb maps, and gather them in DIR/report.html."""
-    from ..plots import write_report
+@click.option(
+    "--spectra",
+    metavar="SPECTRA.zarr",
+    type=_PATH,
+    help="The models' spectral cube, for the limb against wavelength.",
+)
+def plot(
+    cube: Path | str, output: Path, bands: tuple[str, ...], law: str, mh: float | None, spectra: Path | None
+) -> None:
+    """Draw a cube's coverage, profiles and limb maps, and gather them in DIR/report.html.
 
-    click.echo(f"Wrote {write_report(_open(cube, output), output, bands=bands, law=law, mh=mh)}")
+    CUBE may itself be a spectral cube.
+    """
+    from ..building import band_cube
+    from ..cube.spectral import SpectralCube, holds_spectra
+    from ..plots import write_report
+    from ..plots.wavelengths import bands_within
+
+    source = spectra or (cube if holds_spectra(cube) else None)
+    opened = None if source is None else SpectralCube(_apart(source, output))
+    if opened and holds_spectra(cube):
+        dataset = band_cube(cube, bands or bands_within(opened.wavelength))
+        dataset.encoding["source"], bands = str(cube), tuple(dataset.band.values) if bands else ()
+    else:
+        dataset = _open(cube, output)
+    click.echo(f"Wrote {write_report(dataset, output, bands=bands, law=law, mh=mh, spectra=opened)}")
 
 
 @click.command()

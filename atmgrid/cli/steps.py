@@ -63,6 +63,21 @@ def assemble(diagnosed: Path, cube: Path, summary: Path) -> None:
 
 
 @step.command()
+@click.argument("diagnosed", type=PATH)
+@click.argument("store", type=PATH)
+@click.argument("summary", type=PATH)
+@click.option("--workers", default=1)
+@click.option("--scheduler", default="none")
+def spectra(diagnosed: Path, store: Path, summary: Path, workers: int, scheduler: str) -> None:
+    """Write the spectral STORE of the DIAGNOSED models and then its SUMMARY, by the order on standard input."""
+    from ..pipeline import steps
+
+    steps.publish_spectra(
+        sys.stdin.read(), diagnosed, store, summary, workers, None if scheduler == "none" else scheduler
+    )
+
+
+@step.command()
 @click.argument("cube", type=PATH)
 @click.argument("summary", type=PATH)
 @click.argument("fetched", type=PATH, nargs=-1)

@@ -23,10 +23,10 @@ def content_hash(data: Any) -> str:
     return xxhash.xxh3_128_hexdigest(data)
 
 
-def record(folder: Path) -> None:
-    """List the hash of every file in a store."""
-    files = [file for file in sorted(folder.rglob("*")) if file.is_file()]
-    hashes = {file.relative_to(folder).as_posix(): content_hash(file.read_bytes()) for file in files}
+def record(folder: Path, known: Mapping[str, str] | None = None) -> None:
+    """List the hash of every file in a store. `known` are those that were taken as the files were written."""
+    names = [file.relative_to(folder).as_posix() for file in sorted(folder.rglob("*")) if file.is_file()]
+    hashes = {name: (known or {}).get(name) or content_hash((folder / name).read_bytes()) for name in names}
     (folder / GROUP).mkdir()
     (folder / GROUP / ".zgroup").write_text(json.dumps({"zarr_format": 2}))
     (folder / LIST).write_text(json.dumps({"xxh3_128": hashes}, indent=1))
@@ -71,8 +71,17 @@ def checked_files(folder: Path) -> Iterator[tuple[str, bytes]]:
     return checked(parse(read(LIST), folder), read, folder)
 
 
-def is_intact(folder: Path) -> bool:
+def is_intact(folder: Path, since: float | None = None) -> bool:
+    """Whether every listed file is there, unaltered. With `since`, those last changed before that time are trusted."""
     try:
-        return sum(1 for _ in checked_files(folder)) > 0
+        hashes = parse((folder / LIST).read_bytes(), folder)
+        return bool(hashes) and all(
+            is_inside(name)
+            and (
+                (since is not None and (folder / name).stat().st_ctime < since)
+                or content_hash((folder / name).read_bytes()) == digest
+            )
+            for name, digest in hashes.items()
+        )
     except (AtmgridError, OSError):
         return False

@@ -7,13 +7,14 @@ import xarray as xr
 
 from ..bands import cube_band
 from ..readers.phoebe import HELIUM_AXIS
+from .kinds import SPECTRAL
 
 _COMPOSITE = "composite: published fluxes times published limb laws, not the models' own intensities"
 
 
 def describe_cube(cube: xr.Dataset) -> str:
-    """Its origin, axes, holes and bands, and the range of each diagnostic."""
-    present = cube.mu_edge.notnull().values
+    """Its origin, axes, holes and bands or wavelengths, and the range of each diagnostic."""
+    present, spectral = cube.mu_edge.notnull().values, cube.attrs.get("kind") == SPECTRAL
     rays = cube.native_mu.count("ray").values[present]
     facts = {
         "models": f"{present.sum()} of {present.size} nodes",
@@ -22,16 +23,24 @@ def describe_cube(cube: xr.Dataset) -> str:
         "log He" if HELIUM_AXIS in cube.attrs.get("origin", "") else "[M/H]": _axis(cube.mh.values),
         "Teff (K)": _axis(cube.teff.values),
         "log g": _axis(cube.logg.values),
-        "angles": f"{_span(rays, 'd')} for each model, {cube.mu.size} on the common axis",
+        "angles": f"{_span(rays, 'd')} for each model"
+        + ("" if spectral else f", {cube.mu.size} on the common axis"),
         "mu_edge": _span(cube.mu_edge.values[present], ".4f"),
         **({"limb": "outer: mu = 0 is the top of the atmosphere"} if (cube.mu_edge > 0).any() else {}),
+        **({"spectra": _wavelengths(cube)} if spectral else {}),
         "format": f"{cube.attrs['format_version']}, written by atmgrid {cube.attrs.get('atmgrid_version')}",
     }
-    lines = [cube.attrs.get("title", ""), *(f"  {key:<10}{value}" for key, value in facts.items()), ""]
-    lines += _band_table(cube, present)
+    lines = [cube.attrs.get("title", ""), *(f"  {key:<10}{value}" for key, value in facts.items())]
+    lines += [] if spectral else ["", *_band_table(cube, present)]
     if skipped := json.loads(cube.attrs.get("skipped", "[]")):
         lines += ["", "Left as holes:", *(f"  {hole['source']}: {hole['reason']}" for hole in skipped)]
     return "\n".join(lines)
+
+
+def _wavelengths(cube: xr.Dataset) -> str:
+    resolution = f" at resolution {cube.attrs['resolution']:g}" if "resolution" in cube.attrs else ""
+    span = _span(cube.wavelength.values, "g")
+    return f"{span} Å in {cube.wavelength.size} points; {cube.attrs.get('sampling', 'unstated')}{resolution}"
 
 
 def _band_table(cube: xr.Dataset, present: np.ndarray) -> list[str]:

@@ -11,7 +11,7 @@ import fsspec
 import xarray as xr
 
 from ..errors import AtmgridError
-from . import checksums, store
+from . import checksums, kinds, store
 
 #: Files fetched at once. A store has some sixty small ones, so its time goes in waiting.
 CONNECTIONS = 8
@@ -60,7 +60,7 @@ class Remote:
     def _store(self, need_checksums: bool, refusals: list[Refused]) -> xr.Dataset | None:
         if self._record(checksums.LIST, refusals) or self._record(f"{checksums.GROUP}/.zgroup", refusals):
             return self._checked()
-        records = [self._record(name, refusals) for name in store.METADATA]
+        records = [self._record(name, refusals) for name in kinds.METADATA]
         if not any(records):
             return None
         store.check_versions(records, self.name)
@@ -75,9 +75,11 @@ class Remote:
         while True:
             try:
                 hashes = checksums.parse(listing, self.name)
+                if any(map(kinds.is_chunk, hashes)):  # refused before its gigabytes are fetched
+                    store.check_versions([self._read(".zattrs")], self.name)
                 with ThreadPoolExecutor(CONNECTIONS) as pool:
                     files = dict(zip(hashes, pool.map(self._listed, hashes), strict=True))
-                store.check_versions([files.get(name) for name in store.METADATA], self.name)
+                store.check_versions([files.get(name) for name in kinds.METADATA], self.name)
                 return store.decode(dict(checksums.checked(hashes, files.get, self.name)), self.name)
             except AtmgridError:
                 earlier, listing = listing, self._read(checksums.LIST)

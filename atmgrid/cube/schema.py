@@ -3,6 +3,7 @@
 import xarray as xr
 
 from ..errors import AtmgridError
+from .kinds import SPECTRAL
 
 FORMAT_VERSION = 1
 
@@ -54,6 +55,10 @@ def check_version(version: object, name: object) -> None:
 def check_layout(cube: xr.Dataset, name: object) -> None:
     """Refuse a dataset that lacks part of the schema."""
     check_version(cube.attrs.get("format_version"), name)
+    if cube.attrs.get("kind") == SPECTRAL:
+        raise AtmgridError(
+            f"{name} is a spectral cube, and a band cube is needed here. Make one with `atmgrid build`."
+        )
     expected = {key: entry[0] for key, entry in (COORDINATES | VARIABLES).items()} | {"band_width": ("band",)}
     for key, dims in expected.items():
         if key not in cube.variables or cube[key].dims != dims:

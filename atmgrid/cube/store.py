@@ -1,9 +1,7 @@
 """A cube as a zarr store on disk, with a checksum for each of its files."""
 
-import json
 import warnings
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +11,20 @@ from zarr.core.buffer import default_buffer_prototype
 
 from ..errors import AtmgridError, AtmgridWarning
 from . import checksums
+from .kinds import SPECTRAL, metadata, stated
 from .schema import check_version
-
-#: The files in which zarr keeps a store's attributes.
-METADATA = (".zattrs", ".zmetadata", "zarr.json")
 
 
 def save(cube: xr.Dataset, folder: Path) -> None:
-    """Write the store. Zarr format 2 opens without a warning in every release of xarray and zarr.
+    """Write the store, and its checksums."""
+    # zarr writes concurrently, and its other writes go on after one has failed, racing the clean-up. So the
+    # store is encoded in memory, and its files written here in turn.
+    write_files({name: content.as_numpy_array().data for name, content in encode(cube).items()}, folder)
+    checksums.record(folder)
+
+
+def encode(cube: xr.Dataset) -> dict[str, Any]:
+    """The store's files, as zarr's buffers. Zarr format 2 opens without a warning in every release of xarray and zarr.
 
     It is not compressed: xarray hands a compressor on to a user's `to_zarr`, where zarr's format 3 refuses it.
     """
@@ -31,8 +35,6 @@ def save(cube: xr.Dataset, folder: Path) -> None:
         # Only the profiles are split; all else is small.
         chunks = (min(size, limits.get(str(dim), size)) if variable.ndim > 4 else size for dim, size in sizes)
         encoding[name]["chunks"] = tuple(chunks)
-    # zarr writes concurrently, and its other writes go on after one has failed, racing the clean-up. So the
-    # store is encoded in memory, and its files written here in turn.
     files: dict[str, Any] = {}
     cube.drop_encoding().to_zarr(
         zarr.storage.MemoryStore(files),
@@ -42,10 +44,14 @@ def save(cube: xr.Dataset, folder: Path) -> None:
         encoding=encoding,
         write_empty_chunks=True,
     )
+    return files
+
+
+def write_files(files: Mapping[str, bytes | memoryview], folder: Path) -> None:
+    """Put each file's content under its name in a folder."""
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content.to_bytes())
-    checksums.record(folder)
+        (folder / name).write_bytes(content)
 
 
 def load(folder: Path, *, need_checksums: bool = False) -> xr.Dataset:
@@ -59,20 +65,23 @@ def load(folder: Path, *, need_checksums: bool = False) -> xr.Dataset:
                 raise
 
 
-def is_cube(folder: Path) -> bool:
-    """Whether a folder is a cube, however damaged, and so may be replaced by another."""
-    return (folder / checksums.LIST).is_file() or bool(_versions(_records(folder)))
+def check_versions(records: Sequence[bytes | None], name: object, *, spectral: bool = False) -> None:
+    """Refuse a newer format, given the content of the `METADATA` files. That comes before any checksum.
 
-
-def check_versions(records: Iterable[bytes | None], name: object) -> None:
-    """Refuse a newer format, given the content of the `METADATA` files. That comes before any checksum."""
-    for version in _versions(records):
+    A spectral cube is refused too, unless it is expected: it may be far too large to read at once.
+    """
+    for version in stated(records, "format_version"):
         check_version(version, name)
+    if not spectral and SPECTRAL in stated(records, "kind"):
+        raise AtmgridError(
+            f"{name} is a spectral cube, and a band cube is needed here. Make one with "
+            "`atmgrid build SPECTRA.zarr --band NAME -o CUBE.zarr`."
+        )
 
 
 def lacks_checksums(records: Iterable[bytes | None], name: object, need_checksums: bool) -> None:
     """Warn of a store without checksums; or refuse it, if they are needed or it is no cube."""
-    check_version(next(iter(_versions(records)), None), name)
+    check_version(next(iter(stated(records, "format_version")), None), name)
     message = f"{name} has no checksums: it was saved by other software, or they were deleted"
     if need_checksums:
         raise AtmgridError(f"{message}. Damage could go unnoticed, so build it again.")
@@ -86,7 +95,7 @@ def decode(files: Mapping[str, bytes], name: object) -> xr.Dataset:
 
 
 def _load(folder: Path, need_checksums: bool) -> xr.Dataset:
-    records = _records(folder)
+    records = metadata(folder)
     check_versions(records, folder)
     if (folder / checksums.GROUP).exists():
         return decode(dict(checksums.checked_files(folder)), folder)
@@ -99,22 +108,3 @@ def _dataset(store: Any, name: object) -> xr.Dataset:
         return xr.load_dataset(store, engine="zarr", consolidated=False).drop_encoding()
     except (OSError, ValueError, KeyError, RuntimeError) as error:
         raise AtmgridError(f"{name} is damaged ({error}). Build it again.") from error
-
-
-def _records(folder: Path) -> list[bytes]:
-    found = []
-    for name in METADATA:
-        with suppress(OSError):
-            found.append((folder / name).read_bytes())
-    return found
-
-
-def _versions(records: Iterable[bytes | None]) -> list[object]:
-    """The format version, from each place in which zarr keeps attributes."""
-    found = []
-    for content in records:
-        with suppress(ValueError, KeyError, AttributeError, TypeError):
-            record = json.loads(content or b"")
-            attributes = record.get("metadata", {}).get(".zattrs") or record.get("attributes", record)
-            found.append(attributes["format_version"])
-    return found

@@ -10,6 +10,8 @@ from pathlib import Path
 
 from filelock import FileLock
 
+from ..errors import AtmgridError
+
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2  # macOS gives RENAME_SWAP the same value
 
 
@@ -68,3 +70,11 @@ def _exchange(one: Path, other: Path) -> bool:
     except AttributeError:  # an older C library
         pass
     return False
+
+
+def cannot_write(path: str | os.PathLike[str], error: OSError) -> AtmgridError:
+    """The error for a store that could not be written."""
+    return AtmgridError(
+        f"Cannot write {path}: {error.strerror or error}. Check the folder's space and permissions; "
+        "an earlier cube of that name is unchanged."
+    )

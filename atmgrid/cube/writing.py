@@ -9,9 +9,9 @@ import xarray as xr
 
 from .._support.addresses import is_url
 from ..errors import AtmgridError
-from . import store
+from . import kinds, store
 from .damage import in_memory
-from .swap import replacing_folder
+from .swap import cannot_write, replacing_folder
 from .verification import check_contents
 
 
@@ -37,20 +37,20 @@ def write_cube(cube: xr.Dataset, path: str | os.PathLike[str]) -> None:
             store.save(in_memory(cube), scratch)
             check_contents(store.load(scratch), path)
     except OSError as error:
-        raise AtmgridError(
-            f"Cannot write {path}: {error.strerror or error}. Check the folder's space and permissions; "
-            "an earlier cube of that name is unchanged."
-        ) from error
+        raise cannot_write(path, error) from error
 
 
-def check_target(path: str | os.PathLike[str]) -> None:
-    """Refuse to replace anything but a cube or an empty folder."""
+def check_target(path: str | os.PathLike[str], *, spectral: bool = False) -> None:
+    """Refuse to replace anything but an empty folder, or a cube of the kind that is to be written."""
     if is_url(path):
         raise AtmgridError(
             f"Cannot write to the URL {path}. Write the cube to a folder, and copy that there."
         )
     target = Path(path)
-    if target.exists() and not (target.is_dir() and (store.is_cube(target) or not any(target.iterdir()))):
+    if target.exists() and not (target.is_dir() and (kinds.is_cube(target) or not any(target.iterdir()))):
         raise AtmgridError(
             f"{path} exists and is not a cube, so it will not be replaced. Choose another name."
         )
+    if kinds.is_cube(target) and kinds.is_spectral(target) != spectral:
+        held, wanted = ("band cube", "spectral cube") if spectral else ("spectral cube", "band cube")
+        raise AtmgridError(f"{path} is a {held}, so a {wanted} will not replace it. Choose another name.")

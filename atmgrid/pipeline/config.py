@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from .._support.config_sections import faults
 from .._support.text import read_yaml
 from ..errors import AtmgridError
-from .config_keys import KEYS, SOURCES, Config, is_composite
+from .config_keys import KEYS, SOURCES, Config, FitFiles, Spectra, is_composite
 
 PAPER_BANDS = ("U", "B", "V", "I", "J", "K")  # those of the figures of Orosz & Hauschildt (2000)
 
@@ -46,11 +46,13 @@ def load_config(
     layers = [*map(_read, files), dict(overrides or {})]
     config, chosen = _checked(base if base.exists() else home / base, layers, [*map(_shown, files)])
     snakefile = home / "Snakefile"
-    if config["fits"] and snakefile.is_file() and b"fit.smk" not in snakefile.read_bytes():
-        raise AtmgridError(
-            f"The config names fits, but {snakefile} is from a release that had none. "
-            "Move it and workflow/ away, and run atmgrid init again."
-        )
+    used = {"fits": config["fits"], "spectra": any("spectra" in grid for grid in config["grids"].values())}
+    for feature, rules in (("fits", b"fit.smk"), ("spectra", b"spectra.smk")):
+        if used[feature] and snakefile.is_file() and rules not in snakefile.read_bytes():
+            raise AtmgridError(
+                f"The config names {feature}, but {snakefile} is from a release that had none. "
+                "Move it and workflow/ away, and run atmgrid init again."
+            )
     return config, chosen
 
 
@@ -75,15 +77,22 @@ def paper_grids(chosen: Mapping[str, str], grids: Collection[str]) -> list[str]:
 
 
 def _read(file: Path) -> dict[str, Any]:
-    """The keys of `fits` are folded to lower case here, where they cannot be mistaken for a grid's name."""
+    """The keys of `fits` and `spectra` are folded to lower case here, where they cannot be mistaken for a name."""
     values = read_yaml(file, keys=KEYS)
-    if "fits" not in values:
-        values = {"fits" if key.lower() == "fits" else key: value for key, value in values.items()}
-    if isinstance(fits := values.get("fits"), dict):
-        for name, files in fits.items():
-            if isinstance(files, dict) and len({key.lower() for key in files}) == len(files):
-                fits[name] = {key.lower(): value for key, value in files.items()}
+    _fold(values, "fits")
+    for files in values["fits"].values() if isinstance(values.get("fits"), dict) else ():
+        _fold(files, *FitFiles.model_fields)
+    for grid in values["grids"].values() if isinstance(values.get("grids"), dict) else ():
+        _fold(grid, "spectra")
+        _fold(grid.get("spectra") if isinstance(grid, dict) else None, *Spectra.model_fields)
     return values
+
+
+def _fold(group: Any, *keys: str) -> None:
+    """Respell these keys of a group in lower case, in place."""
+    for key in list(group) if isinstance(group, dict) else ():
+        if (lower := str(key).lower()) in keys and lower not in group:
+            group[lower] = group.pop(key)
 
 
 def _checked(

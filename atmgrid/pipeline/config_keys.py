@@ -24,6 +24,8 @@ from .._support.config_sections import (
     Text,
     key,
 )
+from ..building.sampling import DEFAULT_RESOLUTION, read_range, read_resolution
+from ..errors import AtmgridError
 from ..grids.download import Download
 from .layout import placeholder_in
 
@@ -92,6 +94,36 @@ class Idealised(Section):
     opacity: Number = key("The grey opacity.", 0.01, unit="cm2 / g", gt=0)
 
 
+def _resolution(value: Any) -> Any:
+    try:
+        return read_resolution(value) or "native"
+    except AtmgridError as error:
+        raise ValueError(str(error)) from None
+
+
+def _range(value: Any) -> Any:
+    try:
+        return read_range(value)
+    except AtmgridError as error:
+        raise ValueError(str(error)) from None
+
+
+class Spectra(Section):
+    """How a grid's spectra are kept."""
+
+    resolution: Annotated[float | Literal["native"], BeforeValidator(_resolution)] = key(
+        "λ/Δλ, or `native`. A source that is already coarser is kept as it is.", DEFAULT_RESOLUTION
+    )
+    range: Annotated[tuple[float, float], BeforeValidator(_range)] | None = key(
+        "`[LOW, HIGH]`; by default all that the models cover.", None, unit="Angstrom"
+    )
+
+
+def _switch(value: Any) -> Any:
+    """`true` is a block of defaults, and `false` turns off what an earlier file turned on."""
+    return ({} if value else None) if isinstance(value, bool) else value
+
+
 class Grid(Section):
     """One cube. It needs exactly one of inputs, sample, idealised and download."""
 
@@ -115,6 +147,12 @@ class Grid(Section):
     geometry: Geometry | None = key(
         "`spherical` or `plane-parallel`, in place of what the files say or their profiles show.", None
     )
+    spectra: Annotated[
+        Spectra | None, BeforeValidator(_switch, json_schema_input_type=Spectra | bool | None)
+    ] = key(
+        "Also keep the spectra, as `results/spectra/NAME.zarr`: a block of its own keys, `true` or `false`.",
+        None,
+    )
     skip_bad: bool = key("Leave bad models as holes, instead of stopping.", False)
     drop_raw: bool = key("Delete each downloaded file once it is integrated.", False)
     batch_size: Integer = key("Files for each job.", 100, ge=1)
@@ -127,10 +165,12 @@ class Grid(Section):
             raise ValueError("drop_raw needs a download; files of your own are never deleted")
         if self.models and (not self.inputs or self.bands or self.table_bands):
             raise ValueError("models needs PHOEBE passband files as inputs, and no bands or table_bands")
+        if self.spectra and (self.models or self.table_bands):
+            raise ValueError("spectra does not apply to tables that are already integrated; remove it")
         if self.response and not self.models:
             raise ValueError("response needs models; a filter's is given as {file: ..., response: ...}")
         if is_composite(self.model_dump(exclude_none=True)):
-            for name in ("table_bands", "geometry", "skip_bad", "drop_raw"):
+            for name in ("table_bands", "geometry", "spectra", "skip_bad", "drop_raw"):
                 if getattr(self, name):
                     raise ValueError(f"{name} does not apply to a composite of published tables; remove it")
         return self
@@ -177,13 +217,13 @@ class Config(Section):
     paper: Paper = key("The grids that `snakemake paper` uses.", Paper())
 
 
-#: The keys that a config file may spell in any case and with dashes, at any depth. Those of `fits` are not among
-#: them, since a grid may well be named FITS.
+#: The keys that a config file may spell in any case and with dashes, at any depth. Those of `fits` and `spectra` are
+#: not among them, since a grid may well be named FITS or Spectra.
 KEYS = frozenset(
     name
     for section in (Config, Grid, FilterFile, Idealised, Download, Paper)
     for name in section.model_fields
-) - {"fits"}
+) - {"fits", "spectra"}
 
 
 def is_composite(grid: Any) -> bool:

@@ -40,5 +40,15 @@ def idealised_folder(grid: str, results: Path = RESULTS) -> Path:
 
 
 def cache_folder(results: Path = RESULTS) -> Path:
-    """The band intensities of every model integrated so far, which all grids share."""
+    """The band intensities and kept spectra of every model integrated so far, which all grids share."""
     return results / "cache"
+
+
+def spectra_path(grid: str, results: Path = RESULTS) -> str:
+    """A grid's spectral cube."""
+    return f"{results.as_posix()}/spectra/{grid}.zarr"
+
+
+def finished_spectra(grid: str, results: Path = RESULTS) -> str:
+    """The summary that stands for a spectral cube in the rules."""
+    return f"{results.as_posix()}/spectra/{grid}.txt"

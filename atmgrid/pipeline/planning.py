@@ -15,7 +15,7 @@ from ..errors import AtmgridError
 from ..grids.download import Download, parse_block
 from ..grids.standard import published
 from .config_keys import is_composite
-from .layout import RESULTS, idealised_folder, placeholder_in, raw_folder
+from .layout import RESULTS, idealised_folder, placeholder_in, raw_folder, spectra_path
 
 SAMPLES = Path(__file__).resolve().parents[1] / "data" / "samples"
 
@@ -42,6 +42,11 @@ class Plan:
     def download_folder(self) -> str | None:
         """Where its files are fetched to, if it is a download."""
         return str(raw_folder(self.name, self.results)) if "download" in self.grid else None
+
+    @property
+    def spectra_path(self) -> str | None:
+        """Its spectral cube, if it has one."""
+        return spectra_path(self.name, self.results) if "spectra" in self.grid else None
 
     @property
     def is_composite(self) -> bool:
@@ -76,22 +81,37 @@ class Plan:
 
     def order(self, batch: str) -> str:
         """All that the ingest job needs to know, as JSON."""
+        settings = self._settings(batch)
+        if self.spectra_path:  # to foresee the space, and to remember the holes; neither bears on the results
+            settings |= {"spectra_path": self.spectra_path, "grid_files": self.size}
+            if "download" in self.grid:
+                asked = [self.batches[batch], self.grid["download"]["base_url"], self.grid["skip_bad"]]
+                settings["request"] = content_hash(json.dumps(asked).encode())
+        return json.dumps(settings)
+
+    def _settings(self, batch: str) -> dict[str, Any]:
         folder = self.download_folder
         settings = {key: self.grid.get(key) for key in ("bands", "table_bands", "drop_raw")}
-        settings |= {key: self.grid[key] for key in ("models", "response") if key in self.grid}
-        return json.dumps(
-            settings | {"results": str(self.results), "download_folder": folder, "files": self.batches[batch]}
-        )
+        settings |= {key: self.grid[key] for key in ("models", "response", "spectra") if key in self.grid}
+        return settings | {
+            "results": str(self.results),
+            "download_folder": folder,
+            "files": self.batches[batch],
+        }
 
     def stamp(self, batch: str) -> str:
         """A hash that changes whenever a batch's results might."""
-        facts: list[Any] = [integration.ALGORITHM_VERSION, self.order(batch)]
+        facts: list[Any] = [integration.ALGORITHM_VERSION, self._settings(batch)]
         facts += [(band.digest, band.response) for band in self.recipe.bands + self.recipe.table_bands]
         if "download" in self.grid:  # these rerun the download, which needs a fresh list of what is wanted
             facts += [self.grid["download"]["base_url"], self.grid["skip_bad"]]
         elif "idealised" not in self.grid:
             facts += [file_state(Path(file)) for file in self.batches[batch]]
         return content_hash(json.dumps(facts).encode())
+
+    def spectra_order(self) -> str:
+        """All that the spectra job needs to know, as JSON."""
+        return json.dumps({"spectra": self.grid["spectra"], "results": str(self.results)})
 
     def composite_order(self) -> str:
         """All that the compose job needs to know, as JSON."""

@@ -18,11 +18,19 @@ from .config import paper_grids
 from .cores import default_cores
 from .fits import Fits
 from .invocation import outside_prefix, read_invocation
-from .layout import finished_cube
+from .layout import finished_cube, finished_spectra
 from .planning import Plan
 from .systems import Systems
 
-__all__ = ["VERSION", "Project", "any_of", "default_cores", "finished_cube", "outside_prefix"]
+__all__ = [
+    "VERSION",
+    "Project",
+    "any_of",
+    "default_cores",
+    "finished_cube",
+    "finished_spectra",
+    "outside_prefix",
+]
 
 
 @contextmanager

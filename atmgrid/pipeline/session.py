@@ -12,7 +12,15 @@ from filelock import BaseFileLock, FileLock, Timeout
 from ..cube.checksums import is_intact
 from ..errors import AtmgridError, AtmgridWarning
 from .dropping import kept_result, was_dropped
-from .layout import RESULTS, cache_folder, cube_path, finished_cube, raw_folder
+from .layout import (
+    RESULTS,
+    cache_folder,
+    cube_path,
+    finished_cube,
+    finished_spectra,
+    raw_folder,
+    spectra_path,
+)
 from .planning import Plan
 
 
@@ -37,7 +45,7 @@ def notices(plans: Iterable[Plan]) -> Iterator[str]:
     for plan in plans:
         try:
             with warnings.catch_warnings(record=True, action="always", category=AtmgridWarning) as caught:
-                bands, batches = plan.recipe.spectrum_bands, plan.batches
+                _, batches = plan.recipe.spectrum_bands, plan.batches
         except AtmgridError as error:
             raise AtmgridError(f"Grid {plan.name}: {error}") from None
         yield from (str(warning.message) for warning in caught)
@@ -45,12 +53,17 @@ def notices(plans: Iterable[Plan]) -> Iterator[str]:
         for names in batches.values() if "download" in plan.grid else ():
             dropped = [file for name in names if was_dropped(file := raw / name)]
             # One file speaks for its batch.
-            if dropped and not kept_result(dropped[0], bands, cache_folder(plan.results)):
+            if dropped and not kept_result(dropped[0], plan.recipe, cache_folder(plan.results)):
                 needed += len(dropped)
         if needed:
+            lacking = (
+                "their spectra at this resolution and range"
+                if plan.spectra_path
+                else "some of these bands for them"
+            )
             yield (
-                f"Grid {plan.name}: {needed} raw file(s) were dropped, and the cache lacks some of these "
-                "bands for them. They will be downloaded again."
+                f"Grid {plan.name}: {needed} raw file(s) were dropped, and the cache lacks {lacking}. "
+                "They will be downloaded again."
             )
 
 
@@ -61,3 +74,8 @@ def forget_damaged_cubes(grids: Iterable[str], results: Path = RESULTS) -> Itera
         if summary.exists() and not is_intact(Path(cube)):
             summary.unlink(missing_ok=True)
             yield f"{cube} is missing or damaged, so it is due to be assembled again."
+        # A spectral cube may take gigabytes, so only the files that changed after it was verified are read.
+        summary, cube = Path(finished_spectra(grid, results)), spectra_path(grid, results)
+        if summary.exists() and not is_intact(Path(cube), since=summary.stat().st_mtime):
+            summary.unlink(missing_ok=True)
+            yield f"{cube} is missing or damaged, so it is due to be written again."

@@ -8,12 +8,16 @@ from typing import TYPE_CHECKING
 from .._support.files import replacing
 from ..building import records
 from ..building.engines import integrate_files
+from ..building.foresight import foresee
+from ..building.kept_spectra import KeptSpectra, LostSpectrum, kept_spectra
 from ..building.recipe import read_recipe
 from ..building.results import accept, cube_bands, summary
+from ..building.sampling import make_sampling
 from ..building.sources import find_files
 from ..errors import AtmgridError
 from ..models.cube_entry import diagnose
 from .dropping import drop, kept_result
+from .holes import known_holes, record_holes
 from .layout import cache_folder
 
 if TYPE_CHECKING:
@@ -25,9 +29,13 @@ def ingest(order: str, manifest: Path, wanted: Path) -> None:
     given = json.loads(order)
     recipe, folder = read_recipe(given), given["download_folder"]
     cache = cache_folder(Path(given["results"]))
+    request = given.get("request")
+    holes = known_holes(Path(folder), request, recipe) if request else None
     if folder:
-        files = given["files"]
-        needed = [name for name in files if not kept_result(Path(folder, name), recipe.spectrum_bands, cache)]
+        files = [name for name in given["files"] if name not in (holes or ())]
+        needed = [name for name in files if not kept_result(Path(folder, name), recipe, cache)]
+        if holes is not None:  # nor is a bad file fetched again, which was kept for the user to look at
+            needed = [name for name in needed if not Path(folder, name).exists()]
     else:
         files, needed = [str(file) for file in find_files(given["files"])], []
     records.save(
@@ -38,6 +46,10 @@ def ingest(order: str, manifest: Path, wanted: Path) -> None:
             "files": files,
             "drop_raw": given["drop_raw"],
             "cache": str(cache),
+            "request": request,
+            "holes": holes or [],
+            "spectra": given.get("spectra_path"),
+            "grid_files": given.get("grid_files"),
         },
     )
     with replacing(wanted) as scratch:
@@ -51,20 +63,25 @@ def integrate(manifest: Path, fetched: Path | None, output: Path, workers: int, 
     hashes = json.loads(fetched.read_bytes()) if fetched else {}
     holes = {name for name, digest in hashes.items() if digest is None}
     files = [Path(batch["folder"] or "", name) for name in batch["files"] if name not in holes]
-    results = {
-        file: kept for file in files if fetched and (kept := kept_result(file, recipe.spectrum_bands, cache))
-    }
+    results = {file: kept for file in files if fetched and (kept := kept_result(file, recipe, cache))}
     pending = [file for file in files if file not in results]
     if lost := [file for file in pending if not file.exists()]:
         _start_over(manifest)
         raise AtmgridError(f"{lost[0]} has vanished since its batch was planned. Run the workflow again.")
+    if spectra := kept_spectra(recipe, cache):
+        # A download's holes are not known in advance, so this batch's share of them stands for the grid's.
+        share = len(batch["files"]) / batch["grid_files"] * len(pending) / max(len(files), 1)
+        foresee(pending, spectra, Path(batch["spectra"]), share)
     fresh = integrate_files(pending, recipe, cache, workers=workers, scheduler=scheduler)
     for file, result in zip(pending, fresh, strict=True):
         results[file] = result
         if batch["drop_raw"]:
-            drop(file, result, cache)
+            drop(file, result, recipe, cache)
     ordered = [results[file] for file in files]
     records.save(output, {"recipe": recipe, "results": ordered})
+    if batch.get("request"):
+        holes |= set(batch["holes"])
+        record_holes(Path(batch["folder"]), batch["request"], recipe, holes)
     absent = f"; {len(holes)} not on the server" if holes else ""
     return f"Batch {manifest.name.partition('.')[0]} of {manifest.parent.name}, {summary(ordered)}{absent}"
 
@@ -93,6 +110,29 @@ def publish(diagnosed: Path, target: Path, receipt: Path) -> None:
     cube = assemble(**records.load(diagnosed))
     _write(cube, target, receipt)
     warn_of_outliers(cube)
+
+
+def publish_spectra(
+    order: str, diagnosed: Path, target: Path, receipt: Path, workers: int, scheduler: str | None
+) -> None:
+    """Write a grid's spectral cube from the spectra that its batches kept, and then its summary."""
+    from ..building.spectral_store import write_spectra
+    from ..cube import describe_cube
+    from ..cube.spectral import SpectralCube
+
+    given, grid = json.loads(order), records.load(diagnosed)
+    sampling = make_sampling(given["spectra"].get("resolution"), given["spectra"].get("range"))
+    kept = KeptSpectra(cache_folder(Path(given["results"])).absolute(), sampling)
+    try:
+        write_spectra(grid["models"], grid["skipped"], kept, target, workers=workers, scheduler=scheduler)
+    except LostSpectrum:
+        # Snakemake does not watch the cache, so it would not make them again.
+        for batch in diagnosed.parent.glob("*.manifest.json"):
+            _start_over(batch)
+        diagnosed.unlink()
+        raise
+    with replacing(receipt) as scratch:
+        scratch.write_text(describe_cube(SpectralCube(target).dataset) + "\n", encoding="utf-8")
 
 
 def compose(order: str, fetched: Sequence[Path], target: Path, receipt: Path) -> None:

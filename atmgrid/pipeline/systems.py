@@ -7,7 +7,7 @@ from .._support.system_paths import named_paths
 from ..building.sources import file_state
 from ..errors import AtmgridError
 from .invocation import Invocation, outside_prefix
-from .layout import RESULTS, cube_path, finished_cube, placeholder_in
+from .layout import RESULTS, cube_path, finished_cube, finished_spectra, placeholder_in, spectra_path
 
 
 class Systems:
@@ -29,7 +29,7 @@ class Systems:
     def inputs(self, name: str) -> list[str]:
         """What Snakemake must make or watch: the summary of each of our cubes, and the user's own files."""
         return [
-            finished_cube(self._grid_at[path]) if path in self._grid_at else outside_prefix(path)
+            self._summary(path) if path in self._grid_at else outside_prefix(path)
             for path in self._files(name)
             if path in self._grid_at or not placeholder_in(str(path))
         ]
@@ -41,9 +41,16 @@ class Systems:
 
     @cached_property
     def _grid_at(self) -> dict[Path, str]:
-        return {
-            Path(cube_path(name, self._run.results)).resolve(): name for name in self._run.config["grids"]
-        }
+        """The grid that writes each store, of either kind."""
+        grids, results = self._run.config["grids"], self._run.results
+        stores = {cube_path(name, results): name for name in grids}
+        stores |= {spectra_path(name, results): name for name, grid in grids.items() if "spectra" in grid}
+        return {Path(store).resolve(): name for store, name in stores.items()}
+
+    def _summary(self, store: Path) -> str:
+        name = self._grid_at[store]
+        is_band_cube = store == Path(cube_path(name, self._run.results)).resolve()
+        return finished_cube(name) if is_band_cube else finished_spectra(name)
 
     def _files(self, name: str) -> list[Path]:
         """The system file, and the cubes and filters that it names."""
@@ -52,7 +59,7 @@ class Systems:
             if path not in self._grid_at and not path.exists():
                 raise AtmgridError(
                     f"{self.file(name)} names {path}, which does not exist and which no grid of the "
-                    "config builds. Mend that path, or add the grid."
+                    "config builds. Mend that path, or add the grid or its spectra key."
                 )
         return [self.file(name), *paths]
 
@@ -66,5 +73,5 @@ class Systems:
             paths = named_paths(self.file(name))
         except AtmgridError:
             return True  # its rule says what is wrong
-        cubes = Path(cube_path("any")).resolve().parent
-        return all(self._grid_at.get(path) in self._run.chosen for path in paths if path.parent == cubes)
+        ours = {Path(store("any")).resolve().parent for store in (cube_path, spectra_path)}
+        return all(self._grid_at.get(path) in self._run.chosen for path in paths if path.parent in ours)

@@ -16,6 +16,7 @@ import xarray as xr
 from .. import __version__
 from .._support.files import replacing
 from ..bands import cube_band
+from ..cube.spectral import SpectralCube
 from ..query.interpolation import leave_one_out as loo
 from ..query.interpolation.grid import AXES, MH
 from ..query.interpolation.profiles import band_names, read_profiles
@@ -24,6 +25,7 @@ from .canvas import STYLE, png
 from .coverage import coverage_figure
 from .limbs import profiles_figure
 from .maps import plot_diagnostic
+from .wavelengths import wavelengths_figure
 
 PAPER_BANDS = ("B", "I", "K")
 
@@ -35,11 +37,12 @@ def write_report(
     bands: Sequence[str] = (),
     law: str = "square_root",
     mh: float | None = None,
+    spectra: SpectralCube | None = None,
 ) -> Path:
     """Write coverage.png, profiles.png, mu_cut.png, lost_light.png and report.html; return the page's path.
 
     The profiles and maps show `bands` (by default the paper's B, I and K, or else three across the cube's
-    range) at one `mh` (by default the nearest to 0).
+    range) at one `mh` (by default the nearest to 0). With the models' `spectra`, there is also wavelengths.png.
     """
     grid, _ = read_profiles(cube)
     planes = grid.axes[MH]
@@ -56,6 +59,8 @@ def write_report(
             "mu_cut": png(plot_diagnostic(part, "mu_cut")),
             "lost_light": png(plot_diagnostic(part, "lost_light")),
         }
+        if spectra:
+            images["wavelengths"] = png(wavelengths_figure(spectra, part.mh.item()))
     nodes = cube[["source_file", "source_hash"]].sel(dict(zip(AXES, grid.axes, strict=True)))
     sources: dict[tuple[str, str], list[np.ndarray]] = {}
     for place, name, digest in zip(

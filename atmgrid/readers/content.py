@@ -33,6 +33,7 @@ class Content:
     """The unpacked bytes of the file `source`. A reader adds its warnings about the file to `remarks`.
 
     `models` and `response` choose among the tables of a PHOEBE passband, whose reader sets `band` to its curve.
+    A reader of many spectra sets `count` to their number before it gives the first.
     """
 
     source: str
@@ -41,6 +42,7 @@ class Content:
     models: str | None = None
     response: str | None = None
     band: Band | None = None
+    count: int = 1
 
     @classmethod
     def load(cls, path: PathLike, data: Buffer | None) -> "Content":

@@ -60,6 +60,7 @@ def read(content: Content) -> Iterator[Spectrum]:
     titles = {start: title for start in starts if (title := _title(data, start))}
     values, doubts = metallicities(list(titles.values()))
     content.remarks += doubts
+    content.count = len(titles)
     mh = dict(zip(titles, values, strict=True))
 
     # Each model starts afresh at its title, so damage to one need not cost those after it.

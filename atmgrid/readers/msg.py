@@ -49,6 +49,7 @@ def read(content: Content) -> Iterator[Spectrum]:
         nodes = _nodes(grid, content.remarks)
         if len(nodes) != source.attrs["n"]:
             raise AtmgridError(f"places {len(nodes)} models on its grid, but holds {source.attrs['n']}.")
+        content.count = len(nodes)
         for number, (teff, logg, mh) in enumerate(nodes, 1):
             if mh == -np.inf:
                 continue

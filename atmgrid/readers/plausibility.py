@@ -40,7 +40,12 @@ def check_model(model: Model, bands: Sequence[Band], source: str) -> list[str]:
 
 def check_coverage(spectrum: Spectrum, bands: Sequence[Band], source: str) -> list[str]:
     """Each band must lie within the spectrum, and not across a gap in it."""
-    wavelength, notes = spectrum.wavelength, []
+    return check_wavelengths(spectrum.wavelength, bands, source)
+
+
+def check_wavelengths(wavelength: Array, bands: Sequence[Band], source: str) -> list[str]:
+    """`check_coverage`, for spectra on these wavelengths."""
+    notes = []
     for band in bands:
         try:
             band.require_within(wavelength[0], wavelength[-1])

@@ -13,9 +13,10 @@ whatever a user may have named with `:q`. For example:
 
 The store itself is no rule's output, because Snakemake deletes outputs before it remakes them, and the
 last good cube must outlive a failed build. A summary, written once the cube is in place, stands for it.
+A spectral cube has `finished_spectra(name)` and `PLANS[name].spectra_path`.
 """
 
-from atmgrid.pipeline.rules import VERSION, Project, any_of, finished_cube, outside_prefix
+from atmgrid.pipeline.rules import VERSION, Project, any_of, finished_cube, finished_spectra, outside_prefix
 
 PROJECT = Project(workflow, config)
 config = PROJECT.config

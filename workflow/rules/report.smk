@@ -4,6 +4,7 @@
 rule report:
     input:
         finished_cube("{grid}"),
+        lambda wildcards: [finished_spectra(wildcards.grid)] if PLANS[wildcards.grid].spectra_path else [],
     output:
         "results/reports/{grid}/report.html",
     log:
@@ -15,6 +16,7 @@ rule report:
         runtime=30,
     params:
         cube=lambda wildcards: cube_path(wildcards.grid),
+        spectra=lambda wildcards: [f"--spectra={path}" for path in [PLANS[wildcards.grid].spectra_path] if path],
         folder=subpath(output[0], parent=True),
     shell:
-        "atmgrid plot {params.cube:q} --output {params.folder:q} > {log:q} 2>&1"
+        "atmgrid plot {params.cube:q} {params.spectra:q} --output {params.folder:q} > {log:q} 2>&1"

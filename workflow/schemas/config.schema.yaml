@@ -278,6 +278,14 @@ $defs:
         default: null
         description: '`spherical` or `plane-parallel`, in place of what the files say or their profiles show.'
         title: Geometry
+      spectra:
+        anyOf:
+        - $ref: '#/$defs/Spectra'
+        - type: boolean
+        - type: 'null'
+        default: null
+        description: 'Also keep the spectra, as `results/spectra/NAME.zarr`: a block of its own keys, `true` or
+          `false`.'
       skip_bad:
         default: false
         description: Leave bad models as holes, instead of stopping.
@@ -376,6 +384,33 @@ $defs:
         title: Plane Parallel
         type: string
     title: Paper
+    type: object
+  Spectra:
+    additionalProperties: false
+    description: How a grid's spectra are kept.
+    properties:
+      resolution:
+        anyOf:
+        - type: number
+        - const: native
+          type: string
+        default: 1000.0
+        description: λ/Δλ, or `native`. A source that is already coarser is kept as it is.
+        title: Resolution
+      range:
+        anyOf:
+        - maxItems: 2
+          minItems: 2
+          prefixItems:
+          - type: number
+          - type: number
+          type: array
+        - type: 'null'
+        default: null
+        description: '`[LOW, HIGH]`; by default all that the models cover.'
+        title: Range
+        unit: Angstrom
+    title: Spectra
     type: object
 additionalProperties: false
 description: The workflow's settings. See docs/building.md.

@@ -140,8 +140,8 @@ def test_memory_does_not_grow_with_the_number_of_models(tmp_path):
 
 def test_each_file_is_read_once_and_any_number_of_workers_agree(tmp_path, monkeypatch):
     paths = write_models(tmp_path, [(4000 + 100 * k, 1.0) for k in range(6)], wavelength=FINE)
-    reads, real = [], tasks._content
-    monkeypatch.setattr(tasks, "_content", lambda path: reads.append(path) or real(path))
+    reads, real = [], tasks.file_content
+    monkeypatch.setattr(tasks, "file_content", lambda path: reads.append(path) or real(path))
     one = atmgrid.build(paths, workers=1)
     assert sorted(reads) == paths
     xr.testing.assert_identical(atmgrid.build(paths[::-1], workers=2), one)
