@@ -73,6 +73,7 @@ def _system(inp: Ledger, table: Path) -> System:
             "spots": _spots(inp, number, in_step=rotations[index] == 1.0 and not orbit.eccentricity),
             "beaming": inp.take(f"beam{number}", 0.0) or None,
             **sizes[index],
+            **_tilt(inp, number, orbit.inclination),
         }
         if reflection:
             name, coefficients = law(inp, f"bolometric limb darkening, star {number}")
@@ -118,6 +119,22 @@ def _spots(inp: Ledger, number: int, in_step: bool) -> list[dict[str, float]]:
             "at the conjunction with star 2 in front."
         )
     return spots
+
+
+def _tilt(inp: Ledger, number: int, inclination: float) -> dict[str, dict[str, float]]:
+    """A star's spin, unless it needs the sense of `axis_beta`. ELC 2014's one axis is not labelled with a star."""
+    axis, angle = f"axis_I{number}", f"axis_beta{number}"
+    if inp.peek("ialign") != 1.0 or axis not in inp or inp.peek(angle) % 180.0:
+        return {}
+    inp.take("ialign")
+    spin = {"pitch": round(inp.take(axis) - inclination, 6), "yaw": inp.take(angle, 0.0) % 360.0}
+    if not any(spin.values()):
+        return {}
+    inp.converted.append(f"From {axis} and {angle}: pitch = {spin['pitch']:g}°, yaw = {spin['yaw']:g}°.")
+    inp.assumed.append(
+        f"The tilt of star {number} turns its shape and gravity darkening, and not only its velocities."
+    )
+    return {"spin": spin}
 
 
 def _describe_effects(inp: Ledger, system: System) -> None:

@@ -19,8 +19,12 @@ _ADVICE = {
     r"nterms|npoly|mandel": "ELC's analytic eclipses of spheres; here the stars have their Roche shapes",
     r"kepler contamination|contams\d|iseason|nseg": "use third_light, or correct the data for it",
     r"bin size.*|fast kepler binning|nsc": "not part of a system; pass --exposure, in days",
-    r"ialign|axis_.*": "spin axes are always normal to the orbit",
-    r"igr|omega_dot|rk\d": "there is no apsidal motion",
+    r"ialign|axis_.*": (
+        "a tilt is imported only for a numbered star, with an axis_beta of 0 or 180°, since that angle's sense could "
+        "not be established; give the star's spin: {pitch, yaw}"
+    ),
+    r"igr|rk\d": "the rate of apsidal motion is not predicted; give orbit.omega_rate, in degrees a day",
+    r"omega_dot": "it is imported only for an eccentric orbit, and with iGR = 0; give orbit.omega_rate",
     r"nbody|body 3 switch": "only the inner binary is imported",
     r"ispotprof": "spots have one temperature",
     r"igrav": "beta is Tgrav1 or Tgrav2, as written",

@@ -15,6 +15,7 @@ _SCALES = {"mass1": "primmass", "mass2": "secmass", "k1": "primK"}
 
 # An ecosw this close to the spacing of the eclipses only repeats it. ELC writes as few as seven decimals.
 _SAME_PHASE = 1e-5
+_YEAR = 365.25  # days
 
 
 def read_orbit(inp: Ledger) -> Orbit:
@@ -23,9 +24,22 @@ def read_orbit(inp: Ledger) -> Orbit:
     scaled = _scaled(inp, shape)
     size = {"mass_ratio": scaled.mass_ratio, "separation": kepler.separation(scaled)}
     shift = read_phase_shift(inp, scaled)
-    return Orbit(
-        **shape, **size, gamma=inp.take("gamma", 0.0), phase_shift=shift, t0=read_epoch(inp, scaled, shift)
+    timing = {"phase_shift": shift, "t0": read_epoch(inp, scaled, shift), **_apsidal_motion(inp, scaled)}
+    return Orbit(**shape, **size, gamma=inp.take("gamma", 0.0), **timing)
+
+
+def _apsidal_motion(inp: Ledger, orbit: Orbit) -> dict[str, float]:
+    """`omega_dot` is in degrees a year. With `iGR`, ELC works out a rate of its own."""
+    if not (inp.peek("omega_dot") and orbit.eccentricity) or inp.peek("iGR"):
+        return {}
+    rate = inp.take("omega_dot") / _YEAR
+    inp.converted.append(f"From omega_dot, in degrees a year: omega_rate = {rate:.7g} degrees a day.")
+    sidereal = orbit.period / (1.0 + orbit.period * rate / 360.0)
+    inp.assumed.append(
+        "With omega_dot, ω holds at t0, and Period is the sidereal one, from eclipse to eclipse. If it is from "
+        f"periastron to periastron, set orbit.period to {sidereal:.12g}."
     )
+    return {"omega_rate": rate}
 
 
 def _ellipse(inp: Ledger) -> dict[str, float]:

@@ -119,6 +119,24 @@ def test_what_is_not_modelled_is_named(write, name):
     assert f"{name} = 1" in section(synth.import_elc(write({name: 1})).report, "NOT MODELLED")
 
 
+def test_omega_dot_is_in_degrees_a_year(write):
+    changes = {"eccentricity": 0.1, "omega_dot (degrees per year)": 7.305}
+    system, report = synth.import_elc(write(changes))
+    assert system.orbit.omega_rate == pytest.approx(0.02)
+    assert "sidereal" in section(report, "Assumed")
+    system, report = synth.import_elc(write(changes | {"iGR": 1}))
+    assert not system.orbit.omega_rate
+    assert "omega_dot = 7.305" in section(report, "NOT MODELLED")
+
+
+def test_a_tilt_is_imported_unless_its_sense_matters(write):
+    axes = {"axis_I1": 60, "axis_beta1": 0, "axis_I2": 70, "axis_beta2": 25}
+    system, report = synth.import_elc(write(axes | {"ialign": 1}))
+    assert (system.star1.spin, system.star2.spin) == (synth.Spin(pitch=-22), synth.Spin())
+    assert "axis_I2 = 70; axis_beta2 = 25" in section(report, "NOT MODELLED")
+    assert synth.import_elc(write(axes | {"ialign": 0})).system.star1.spin == synth.Spin()
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
