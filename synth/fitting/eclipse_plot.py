@@ -11,10 +11,10 @@ from matplotlib.figure import Figure
 from atmgrid import AtmgridError
 from atmgrid._support.drawing import plain
 
-from ..numerics.compiled import Floats
+from .. import orbit
 from ..plots.canvas import FigureMaker, pyplot_figure
 from . import panels
-from .eclipses import Eclipse, eclipses_of
+from .eclipses import Eclipse, eclipses_of, from_middle
 from .panels import Drawn, Line
 from .solution import Solution
 
@@ -63,10 +63,10 @@ def _new(fit: Solution, count: int, new_figure: FigureMaker) -> np.ndarray:
 
 def _observed(fit: Solution) -> list[tuple[int, Drawn, Eclipse]]:
     """Each curve, by its place in the fit, with each eclipse that it covers."""
-    found, eclipses = [], eclipses_of(fit.system)
+    found = []
     for index, drawn in enumerate(panels.drawn_curves(fit)):
-        for eclipse in eclipses:
-            distance = np.abs(_from_middle(drawn.phases, eclipse))
+        for eclipse in eclipses_of(fit.system, drawn.phases):
+            distance = np.abs(from_middle(fit.system, eclipse, drawn.phases))
             if drawn.curve.kind == "rv":
                 covered = np.count_nonzero(distance < 0.5 * eclipse.length) >= _FEWEST_VELOCITIES
             else:
@@ -76,14 +76,13 @@ def _observed(fit: Solution) -> list[tuple[int, Drawn, Eclipse]]:
     return found
 
 
-def _from_middle(phases: Floats, eclipse: Eclipse) -> Floats:
-    return (phases - eclipse.middle + 0.5) % 1.0 - 0.5
-
-
 def _draw(fit: Solution, lines: Sequence[Line], pairs: np.ndarray) -> np.ndarray:
     period = fit.system.orbit.period
     for (index, drawn, eclipse), (upper, lower) in zip(_observed(fit), pairs, strict=True):
-        reach, offsets = panels.reach(fit, eclipse, drawn.curve), _from_middle(drawn.phases, eclipse)
+        reach, offsets = (
+            panels.reach(fit, eclipse, drawn.curve),
+            from_middle(fit.system, eclipse, drawn.phases),
+        )
         unit, per_day = _time_unit(reach * period)
         per_orbit, near = period * per_day, np.abs(offsets) <= reach
         times, edges = offsets[near] * per_orbit, np.linspace(-reach, reach, _BINS + 1) * per_orbit
@@ -93,13 +92,14 @@ def _draw(fit: Solution, lines: Sequence[Line], pairs: np.ndarray) -> np.ndarray
             line = lines[index].between(eclipse.middle - reach, eclipse.middle + reach)
             upper.plot((line.phases - eclipse.middle) * per_orbit, line.values, **panels.MODEL)
         else:  # each orbit has a curve of its own
-            upper.plot(times, drawn.model[near], ".", markersize=1.5, **panels.MODEL)
+            panels.draw_model_at_points(upper, times, drawn.model[near])
         title = f"{drawn.name}: eclipse of {eclipse.behind}{panels.caveats(fit)}"
         upper.set_title(plain(title), fontsize="medium")
         label = panels.LABELS[drawn.curve.kind] + ", less baseline" * (drawn.name in fit.baselines)
         # Enough decimals to place the middle within about a hundredth of the panel's width.
         middle = f"{(eclipse.middle + 0.25) % 1.0 - 0.25:z.{max(3, 2 - int(np.log10(reach)))}f}"
-        panels.finish_pair((upper, lower), drawn, f"{unit} from phase {middle}", (label, "O − C"))
+        origin = f"phase {middle}" if orbit.repeats(fit.system.orbit) else "each orbit's own conjunction"
+        panels.finish_pair((upper, lower), drawn, f"{unit} from {origin}", (label, "O − C"))
         for panel in (upper, lower):
             panel.set_xlim(edges[0], edges[-1])
     return pairs

@@ -32,6 +32,7 @@ from .model import Computed, Model
 from .noise import Noise
 from .prediction import Prediction, predict, roughness, split_like
 from .priors import Priors, checked_priors, derived_quantities
+from .rates import check_rates, cycles_from_t0
 from .space import Bounds, Space, canonical
 from .trial import Trial, compare
 from .work import Work
@@ -61,10 +62,9 @@ class Objective:
         self.system, self.rv_offsets, self.keplerian = system, rv_offsets, keplerian
         shifted, self.time_notes = on_one_scale(curves, system.orbit.t0)
         self.observations, self.names = tuple(shifted), distinct_names(curves)
-        times = [curve.stamps for curve in self.observations if curve.axis == "time"]
-        cycles = max((np.abs(t - system.orbit.t0).max() / system.orbit.period for t in times), default=0.0)
         self.bounds = {canonical(key): given for key, given in (bounds or {}).items()}
-        self.space = Space(system, free, self.bounds, cycles)
+        self.space = Space(system, free, self.bounds, cycles_from_t0(system, self.observations))
+        check_rates(system, self.observations, self.free)
         if GAMMA in self.free and rv_offsets:
             raise AtmgridError(f"{GAMMA}: cannot be free when each velocity curve has its own offset.")
         self.priors = checked_priors(priors or {}, system, self.space)

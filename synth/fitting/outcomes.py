@@ -15,12 +15,14 @@ from .noise_keys import noise_values
 from .objective import GAMMA, Objective
 from .optimiser import Minimum, minimise
 from .profiles import profile_errors
+from .rates import OMEGA_RATE
 from .result import Fit
 from .work import watching, working
 
 if TYPE_CHECKING:
     from .posterior import Settings
 
+_YEAR = 365.25  # days
 _PERCENTILES = (15.865, 50.0, 84.135)  # the median, and one standard deviation of a Gaussian to each side
 
 
@@ -45,7 +47,9 @@ def by_least_squares(problem: Objective, budget: int, workers: int, progress: bo
         *diagnosis.about_the_errors(objective, fit.values, fit.errors, fit.covariance),
         *diagnosis.about_the_bounds(objective, curvature, profiled.keys if profiled else []),
     ]
-    return dataclasses.replace(fit, notes=(*fit.notes, *cautions, *_notes_on_inputs(solved)))
+    return dataclasses.replace(
+        _with_apsidal_period(fit), notes=(*fit.notes, *cautions, *_notes_on_inputs(solved))
+    )
 
 
 def by_sampling(problem: Objective, budget: int, settings: Settings, burn: int | None) -> Fit:
@@ -66,7 +70,7 @@ def by_sampling(problem: Objective, budget: int, settings: Settings, burn: int |
     fit = _fit(solved, problem)
     ends = {key: np.percentile(draws, _PERCENTILES) for key, draws in summary.samples.items()}
     widths = {key: float(high - low) / 2.0 for key, (low, _, high) in ends.items()}
-    return dataclasses.replace(
+    fit = dataclasses.replace(
         fit,
         values={key: float(middle) for key, (_, middle, _) in ends.items()},
         errors={
@@ -83,6 +87,36 @@ def by_sampling(problem: Objective, budget: int, settings: Settings, burn: int |
             *diagnosis.about_the_bounds(objective, minimum.curvature, []),
             *_notes_on_inputs(solved),
         ),
+    )
+    return _with_apsidal_period(fit)
+
+
+def _with_apsidal_period(fit: Fit) -> Fit:
+    """U = 360°/|dω/dt|, in years. Its interval is that of the rate, and is open if the rate's holds 0."""
+    rate, error = fit.values.get(OMEGA_RATE, fit.system.orbit.omega_rate), fit.errors.get(OMEGA_RATE, 0.0)
+    if not rate or not fit.values["orbit.eccentricity"]:
+        return fit
+    key, at_unit_rate = "orbit.apsidal_period", 360.0 / _YEAR
+    period, (low, high) = (
+        at_unit_rate / abs(rate),
+        fit.intervals.get(OMEGA_RATE, (rate - error, rate + error)),
+    )
+    intervals, spread = dict(fit.intervals), np.inf if error else 0.0
+    if error and low * high > 0.0:
+        shortest, longest = sorted(at_unit_rate / abs(end) for end in (low, high))
+        intervals[key] = shortest, longest
+        spread = 0.5 * (longest - shortest) if fit.samples else longest - period
+
+    def with_draws(draws: dict[str, Floats]) -> dict[str, Floats]:
+        return draws | {key: at_unit_rate / np.abs(draws[OMEGA_RATE])} if OMEGA_RATE in draws else draws
+
+    return dataclasses.replace(
+        fit,
+        values=fit.values | {key: period},
+        errors=fit.errors | {key: spread},
+        intervals=intervals,
+        samples=with_draws(fit.samples),
+        chains=with_draws(fit.chains),
     )
 
 

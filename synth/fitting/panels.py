@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 
 from atmgrid import AtmgridError
 
+from .. import orbit
 from ..numerics.compiled import Floats
 from ..observations.curve import Observations
-from ..orbit import phase_at
 from ..plots.canvas import FigureMaker
 from .eclipses import Eclipse, eclipses_of
 from .linear import match
@@ -65,9 +65,19 @@ def drawn_curves(fit: Solution) -> list[Drawn]:
     return found
 
 
-def repeats(fit: Solution) -> bool:
-    """Whether the model can be folded. A spot on a star that does not keep step with the orbit prevents that."""
+def folds(fit: Solution) -> bool:
+    """Whether to fold the data. A spot on a star that does not keep step with the orbit is better seen unfolded."""
     return not any(star.spots and star.rotation % 1.0 for star in fit.system.stars)
+
+
+def repeats(fit: Solution) -> bool:
+    """Whether one line is the model of every orbit."""
+    return folds(fit) and orbit.repeats(fit.system.orbit)
+
+
+def draw_model_at_points(panel: Axes, x: Floats, model: Floats) -> None:
+    """In place of a line, where the orbits that are folded together have different curves."""
+    panel.plot(x, model, ".", markersize=1.5 if len(x) > _DENSE else 3.0, **MODEL)
 
 
 def reach(fit: Solution, eclipse: Eclipse, curve: Observations) -> float:
@@ -77,13 +87,16 @@ def reach(fit: Solution, eclipse: Eclipse, curve: Observations) -> float:
 
 
 def model_lines(fit: Solution) -> list[Line]:
-    """Each curve's model: over one orbit if it repeats, and otherwise over the span of the data."""
+    """Each curve's model: over one orbit if it repeats, over the span of data that are not folded, or at the points."""
     curves, problem = drawn_curves(fit), fit.problem
+    at_the_points = [Line(np.sort(drawn.phases), drawn.model[np.argsort(drawn.phases)]) for drawn in curves]
+    if folds(fit) and not repeats(fit):
+        return at_the_points
     grids = [_line_phases(fit, drawn) for drawn in curves]
     try:
         between, at_points = problem.predict(fit.system, grids).raw, problem.predict(fit.system).raw
     except AtmgridError:  # the system leaves its cube at phases that were not observed
-        return [Line(np.sort(drawn.phases), drawn.model[np.argsort(drawn.phases)]) for drawn in curves]
+        return at_the_points
     lines = []
     for drawn, phases, raw, known in zip(curves, grids, between, at_points, strict=True):
         kind = drawn.curve.kind
@@ -91,9 +104,8 @@ def model_lines(fit: Solution) -> list[Line]:
         with np.errstate(divide="ignore"):
             shape = -2.5 * np.log10(raw) if kind == "mag" else raw
         values = level * shape if kind == "flux" else level + shape
-        if not repeats(
-            fit
-        ):  # no even grid resolves the eclipses of many orbits, but the data's own phases do
+        # No even grid resolves the eclipses of many orbits, but the data's own phases do.
+        if not repeats(fit):
             phases, values = np.append(phases, drawn.phases), np.append(values, drawn.model)
         lines.append(Line(np.sort(phases), values[np.argsort(phases)]))
     return lines
@@ -106,7 +118,9 @@ def _line_phases(fit: Solution, drawn: Drawn) -> Floats:
     parts = [eclipse.middle + reach(fit, eclipse, drawn.curve) * steps for eclipse in eclipses_of(fit.system)]
     # Even steps in the stars' own angle follow an eccentric orbit through periastron.
     path = fit.system.orbit
-    by_angle = phase_at(path, np.pi * steps[:: 1 if path.eccentricity else _LINE_POINTS]) + path.phase_shift
+    by_angle = (
+        orbit.phase_at(path, np.pi * steps[:: 1 if path.eccentricity else _LINE_POINTS]) + path.phase_shift
+    )
     return np.unique(np.concatenate([0.5 * steps, by_angle, *parts]) % 1.0)
 
 
@@ -118,14 +132,21 @@ def binned(x: Floats, values: Floats, errors: Floats, edges: Floats) -> tuple[Fl
     return sum_x / total, sum_values / total
 
 
-def draw_points(panel: Axes, x: Floats, values: Floats, errors: Floats, edges: Floats) -> None:
-    """Points with error bars; or if they are dense, as faint dots under the means of bins with these edges."""
+def draw_points(panel: Axes, x: Floats, values: Floats, errors: Floats, edges: Floats | None) -> None:
+    """Points with error bars; or if they are dense, as faint dots under the means of bins with any edges."""
     if len(x) <= _DENSE:
         panel.errorbar(x, values, errors, fmt=".", markersize=4, color="0.15", ecolor="0.7", elinewidth=0.7)
         return
     panel.plot(x, values, ".", markersize=2.0, markeredgewidth=0.0, color="0.6", rasterized=True)
-    means = binned(x, values, errors, edges)
-    panel.plot(*means, "o", markersize=2.8, color="navy", zorder=3, label="means of bins")
+    if edges is not None:
+        panel.plot(
+            *binned(x, values, errors, edges),
+            "o",
+            markersize=2.8,
+            color="navy",
+            zorder=3,
+            label="means of bins",
+        )
 
 
 def finish_pair(pair: Sequence[Axes], drawn: Drawn, xlabel: str, labels: tuple[str, str]) -> None:

@@ -43,13 +43,21 @@ _STARS = {
     "vsini": ("V sin i", r"$V \sin i$"),
     "k": ("K", "$K$"),
 }
+_TILT = {
+    "spin.pitch": ("Spin's pitch", "Spin's pitch"),
+    "spin.yaw": ("Spin's yaw", "Spin's yaw"),
+    "obliquity": ("True obliquity ψ", r"True obliquity $\psi$"),
+}
 _SYSTEM = {
     "orbit.period": ("P", "$P$"),
     "orbit.t0": ("t0", "$t_0$"),
+    "orbit.period_rate": ("dP/dt", r"$\dot{P}$"),
     "orbit.phase_shift": ("Phase shift", "Phase shift"),
     "orbit.inclination": ("i", "$i$"),
     "orbit.eccentricity": ("e", "$e$"),
     "orbit.omega": ("ω", r"$\omega$"),
+    "orbit.omega_rate": ("dω/dt", r"$\dot{\omega}$"),
+    "orbit.apsidal_period": ("Apsidal period", "Apsidal period"),
     "orbit.separation": ("a", "$a$"),
     "orbit.mass_ratio": ("q = M2/M1", "$q = M_2/M_1$"),
     "orbit.mass_function": ("f(M)", "$f(M)$"),
@@ -66,11 +74,16 @@ _THIRD_STAR = {
 
 
 def star_rows(fit: Solution) -> list[Row]:
-    """A dark companion has only a mass and a K."""
-    return [
+    """A dark companion has only a mass and a K, and only a tilted star has the angles of its spin."""
+    rows = [
         Row(*labels, unit_of(name), tuple(_fitted(fit, f"star{number}.{name}") for number in (1, 2)))
         for name, labels in _STARS.items()
     ]
+    tilted = [number for number in (1, 2) if f"star{number}.obliquity" in fit.values]
+    for name, labels in _TILT.items() if tilted else ():
+        cells = (_cell(fit, f"star{number}.{name}") if number in tilted else None for number in (1, 2))
+        rows.append(Row(*labels, "deg", tuple(cells)))
+    return rows
 
 
 def system_rows(fit: Solution) -> list[Row]:
@@ -80,6 +93,9 @@ def system_rows(fit: Solution) -> list[Row]:
         "orbit.t0": any(curve.axis == "time" for curve in observations),
         "orbit.phase_shift": "orbit.phase_shift" in fit.values or system.orbit.phase_shift,
         "orbit.omega": "orbit.omega" in fit.problem.free or fit.values["orbit.eccentricity"],
+        "orbit.period_rate": "orbit.period_rate" in fit.values or system.orbit.period_rate,
+        "orbit.omega_rate": "orbit.omega_rate" in fit.values or system.orbit.omega_rate,
+        "orbit.apsidal_period": "orbit.apsidal_period" in fit.values,
         "orbit.mass_function": not system.star2 or system.orbit.mass_function,
         "envelope.fillout": system.envelope,
         "distance": system.distance,
@@ -117,8 +133,11 @@ def _third_light(fit: Solution) -> Iterator[Row]:
 
 
 def _row(fit: Solution, key: str, labels: tuple[str, str], of: str = "") -> Row:
-    cell = _fitted(fit, key) or Cell(key, fit.system.get(key), 0.0, None)
-    return Row(*labels, tables.unit(fit, key), (cell,), of)
+    return Row(*labels, tables.unit(fit, key), (_cell(fit, key),), of)
+
+
+def _cell(fit: Solution, key: str) -> Cell:
+    return _fitted(fit, key) or Cell(key, fit.system.get(key), 0.0, None)
 
 
 def _fitted(fit: Solution, key: str) -> Cell | None:

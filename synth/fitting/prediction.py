@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import orbit
-from ..integration.evaluation import DIRECT_UP_TO, evaluate
+from ..integration.evaluation import DIRECT_UP_TO, centre_velocities, evaluate
 from ..integration.provenance import Provenance
 from ..numerics.compiled import Bools, Floats
 from ..observables.line_peaks import peak_velocities
 from ..observations.curve import Observations
+from ..orbit import phases_at
 from ..system import System
 
 # The integrator's nodes move with the parameters, so its result jitters by about this share of the flux, and km/s.
@@ -24,8 +24,8 @@ class Prediction(NamedTuple):
 
 
 def phases_of(curve: Observations, system: System) -> Floats:
-    """The curve's own phases, or (t − t₀)/P for its times."""
-    return curve.stamps if curve.axis == "phase" else (curve.stamps - system.orbit.t0) / system.orbit.period
+    """The curve's own phases, or those of its times, with the whole orbits since t₀."""
+    return curve.stamps if curve.axis == "phase" else phases_at(system.orbit, curve.stamps)
 
 
 def velocity_kind(curve: Observations, keplerian: bool) -> str:
@@ -47,8 +47,10 @@ def predict(
     flux, rv = np.zeros((len(joined), len(system.bands))), np.full((len(joined), 2), np.nan)
     flux[integrated], rv[integrated] = result.flux.sum(axis=1), result.rv - system.orbit.gamma
     # The centre of mass serves for Keplerian velocities, and where a trial hides a star that was seen.
-    if (missing := np.isnan(rv)).any():
-        rv[missing] = orbit.motion(system.orbit, joined - system.orbit.phase_shift).velocity[missing]
+    is_velocity = np.repeat([curve.kind == "rv" for curve in curves], list(map(len, phases)))
+    if (missing := is_velocity & np.isnan(rv).any(axis=1)).any():
+        centres = centre_velocities(system, joined[missing] - system.orbit.phase_shift)
+        rv[missing] = np.where(np.isnan(rv[missing]), centres, rv[missing])
     bands = [band.name for band in system.bands]
     raw = []
     for curve, rows in zip(curves, split_like(np.arange(len(joined)), phases), strict=True):

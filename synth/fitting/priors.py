@@ -13,6 +13,7 @@ from ..system import System
 from ..system.base import suggestion
 from .periastron import OMEGA, SHAPE_KEYS, wrapped_near
 from .space import ALIASES, Space, canonical, pair
+from .tilts import obliquities
 
 #: The mean and the width for each free key or derived quantity that has a prior.
 Priors = Mapping[str, tuple[float, float]]
@@ -26,6 +27,7 @@ def derived_quantities(system: System, free: Sequence[str], *, of_light: bool = 
     values = derived(system)
     if not SHAPE_KEYS.isdisjoint(free):  # a circular orbit derives no ω, but its neighbours do
         values[OMEGA] = system.orbit.omega
+    values |= obliquities(system, free)
     if system.distance:
         values["parallax"] = 1000.0 / system.distance  # mas
     return values | (light_ratios(system) if of_light and system.star2 else {})

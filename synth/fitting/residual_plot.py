@@ -24,7 +24,7 @@ def plot_residuals(fit: Solution, axes: Sequence[Axes] | np.ndarray | None = Non
     """Draw each of a fit's curves with the best model against phase, and its observed minus computed values.
 
     Baselines are taken off the data, and red noise is left in. Error bars are the white noise, as fitted. Dense data
-    are faint dots under the means of bins.
+    are faint dots under the means of bins. Where the apsides turn, the model is a dot for each observation.
 
     Parameters
     ----------
@@ -56,18 +56,24 @@ def _draw(fit: Solution, lines: Sequence[Line], pairs: np.ndarray) -> np.ndarray
     eclipses = eclipses_of(fit.system) if panels.repeats(fit) else []
     for drawn, line, (upper, lower) in zip(panels.drawn_curves(fit), lines, pairs, strict=True):
         phases = drawn.phases
-        if panels.repeats(fit):
+        if panels.folds(fit):
             phases, line = _folded(drawn, line, _first_phase(eclipses))
         edges = _bin_edges(phases, eclipses)
-        panels.draw_points(upper, phases, drawn.values, drawn.errors, edges)
+        changes = panels.folds(fit) and not panels.repeats(fit)
+        # A bin would average the eclipses of some years with the light between those of others.
+        panels.draw_points(upper, phases, drawn.values, drawn.errors, None if changes else edges)
         panels.draw_points(lower, phases, drawn.residuals, drawn.errors, edges)
-        upper.plot(*line, **panels.MODEL)
+        if changes:
+            panels.draw_model_at_points(upper, phases, drawn.model)
+        else:
+            upper.plot(*line, **panels.MODEL)
         title = f"{drawn.name}: χ² = {fit.curve_chi2[drawn.name]:.5g} for {len(phases)} points"
         if clipped := fit.problem.clipped.get(drawn.name):
             title += f", {clipped} more clipped"
         upper.set_title(plain(title + panels.caveats(fit)), fontsize="medium")
         label = panels.LABELS[drawn.curve.kind] + ", less baseline" * (drawn.name in fit.baselines)
-        panels.finish_pair((upper, lower), drawn, "phase", (label, "O − C"))
+        xlabel = "phase" + " (the apsides turn, so each orbit has its own model)" * changes
+        panels.finish_pair((upper, lower), drawn, xlabel, (label, "O − C"))
     return pairs
 
 

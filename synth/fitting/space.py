@@ -8,19 +8,22 @@ from typing import Any
 import numpy as np
 
 from atmgrid import AtmgridError
-from atmgrid._support.quantities import DEX, LOG_G, PHASE, in_unit
+from atmgrid._support.quantities import DEX, LOG_G, NUMBER, PHASE, in_unit
 
 from ..numerics.compiled import Floats
 from ..observables.derived import MEANINGS, derived
 from ..system import System
+from ..system.orbital_elements import FASTEST_APSIDES
+from .rates import OMEGA_RATE, PERIOD_RATE
 from .ratios import RATIOS
+from .tilts import has_mirror_image
 
 Bounds = Mapping[str, tuple[float | None, float | None]]
 
 #: Other ways to give the orbit's scale, and their names among the derived quantities.
 ALIASES = {"orbit.k1": "star1.k", "orbit.mass1": "star1.mass", "orbit.mass2": "star2.mass"}
 
-_ANGLES = ("inclination", "omega", "colatitude", "longitude", "opening_angle")
+_ANGLES = ("inclination", "omega", "colatitude", "longitude", "opening_angle", "pitch", "yaw", "obliquity")
 _UNITS = {name: unit for name, (unit, _) in MEANINGS.items()} | {
     **dict.fromkeys(_ANGLES, "deg"),
     **dict.fromkeys(("period", "t0"), "d"),
@@ -28,10 +31,13 @@ _UNITS = {name: unit for name, (unit, _) in MEANINGS.items()} | {
     **dict.fromkeys(("mass1", "mass2"), "M☉"),
     **dict.fromkeys(("inner_radius", "outer_radius"), "R☉"),
     "temperature": "K",
+    "period_rate": "d/d",
+    "omega_rate": "deg/d",
+    "apsidal_period": "yr",
     "distance": "pc",
     "parallax": "mas",
 }
-_ASTROPY_SPELLINGS = {"R☉": "solRad", "M☉": "solMass", "L☉": "solLum"}
+_ASTROPY_SPELLINGS = {"R☉": "solRad", "M☉": "solMass", "L☉": "solLum", "d/d": NUMBER}
 # Keys that are not listed are judged against their own value.
 _SCALES = {
     **dict.fromkeys(("beta", "eccentricity", "ecosw", "esinw", "fraction"), 0.5),
@@ -70,7 +76,7 @@ class Space:
     """The free `keys`, and arrays of their `start`, `low` and `high` bounds, `scale` and `turn`.
 
     A key's scale is a change that alters the system by about its own size. `cycles` is the most orbits between
-    `orbit.t0` and an observed time; it sets the scale of the period.
+    `orbit.t0` and an observed time; it sets the scales of the period and of the rates.
     """
 
     def __init__(self, system: System, free: str | Iterable[str], bounds: Bounds, cycles: float) -> None:
@@ -83,10 +89,14 @@ class Space:
             raise AtmgridError(f"{stray[0]}: has bounds but is not free. Free it, or drop the bounds.")
         self.start = np.array([_start(system, key) for key in self.keys])
         starts = dict(zip(self.keys, self.start.tolist(), strict=True))
-        self.low, self.high = np.array([_range(system, k, v, bounds.get(k)) for k, v in starts.items()]).T
+        self.low, self.high = np.array(
+            [_range(system, self.keys, k, v, bounds.get(k)) for k, v in starts.items()]
+        ).T
         self.scale = np.array([_scale(system, key, value, cycles) for key, value in starts.items()])
         #: The change in each that gives the same system again, such as 360°; infinite for most.
-        self.turn = np.array([math.inf if key in bounds else _turn(system, key) for key in self.keys])
+        self.turn = np.array(
+            [math.inf if key in bounds else _turn(system, self.keys, key) for key in self.keys]
+        )
 
     def contains(self, x: Floats) -> bool:
         """Whether every value lies within its bounds."""
@@ -108,6 +118,8 @@ def _start(system: System, key: str) -> float:
             twin = next((f" Free {own} instead." for own, name in ALIASES.items() if name == key), "")
             raise AtmgridError(f"{key}: is derived, so it can have a prior but not be free.{twin}") from None
         raise
+    if system.envelope and ".spin." in key:
+        raise AtmgridError(f"{key}: cannot be free in an envelope, which turns with the orbit as one body.")
     if value is None:
         value = quantities.get(ALIASES.get(key, key))
     if value is None:
@@ -134,12 +146,12 @@ def _third_light_start(system: System, key: str) -> float | None:
     )
 
 
-def _range(system: System, key: str, start: float, given: Any) -> tuple[float, float]:
+def _range(system: System, free: tuple[str, ...], key: str, start: float, given: Any) -> tuple[float, float]:
     least, most = RATIOS.get(key) or (
         (0.0, 1.0) if key.startswith("third_light.fraction") else system.limits(key)
     )
     if given is None:
-        if key == "orbit.inclination" and not any(star.spots for star in system.stars):
+        if key == "orbit.inclination" and has_mirror_image(system, free):
             return (0.0, 90.0) if start <= 90.0 else (90.0, 180.0)  # i and 180° − i look the same
         return least, most
     low, high = pair(key, "the bounds", given)
@@ -165,6 +177,10 @@ def _scale(system: System, key: str, value: float, cycles: float) -> float:
         return system.orbit.period / (2.0 * math.pi)
     if key == "orbit.period":
         return value / max(1.0, 2.0 * math.pi * cycles)
+    if key == PERIOD_RATE:  # it moves orbit N by ½ Ṗ N² in phase
+        return min(1.0 / (math.pi * max(cycles, 1.0) ** 2), system.limits(key)[1])
+    if key == OMEGA_RATE:
+        return min(math.degrees(1.0) / max(cycles, 1.0), FASTEST_APSIDES) / system.orbit.period
     if key == "xray.luminosity":
         return value or 1e36
     steps = key.split(".")
@@ -172,6 +188,8 @@ def _scale(system: System, key: str, value: float, cycles: float) -> float:
     return known or max(abs(value), _LEAST_SCALES.get(steps[-1], 0.0)) or 1.0
 
 
-def _turn(system: System, key: str) -> float:
-    turns = {"omega": 360.0, "longitude": 360.0, "phase_shift": 1.0, "t0": system.orbit.period}
+def _turn(system: System, free: tuple[str, ...], key: str) -> float:
+    turns = {"omega": 360.0, "longitude": 360.0, "yaw": 360.0}
+    if not (system.orbit.period_rate or system.orbit.omega_rate or {PERIOD_RATE, OMEGA_RATE} & set(free)):
+        turns |= {"phase_shift": 1.0, "t0": system.orbit.period}  # with a rate, no two orbits are alike
     return turns.get(key.rsplit(".")[-1], math.inf)

@@ -28,6 +28,7 @@ from atmgrid._support.quantities import PHASE
 
 from .. import orbit
 from ..integration import rays
+from ..integration.centres import centre_velocities
 from ..integration.scene import Scene
 from ..integration.star import SLIVER, StarBody
 from ..numerics.compiled import Floats, Ints, compiled
@@ -78,7 +79,7 @@ def peak_velocities(system: System, phases: ArrayLike, star: int, line_width: fl
     if sigma <= 0.0:
         raise AtmgridError(f"line_width is in km/s, and must be above 0, not {sigma:g}.")
     own = numbers("phases", phases, PHASE) - system.orbit.phase_shift
-    velocity = orbit.motion(system.orbit, own).velocity[:, index]
+    velocity = centre_velocities(system, own)[:, index]
     if index >= len(system.stars):
         return velocity
     if len(system.bands) > 1:
