@@ -47,7 +47,7 @@ def covered(case: str, seed: int, noise: str | None = None) -> list[bool]:
     mag = -2.5 * np.log10(synth.light_curve(TRUTH, times=TIMES)["flux"].values[:, 0])
     mag += WHITE * rng.normal(size=len(TIMES)) + red * random_walk(rng)
     curve = synth.Observations(band="V", time=TIMES, mag=mag, error=stated, noise=noise or usual)
-    fit = synth.Problem(TRUTH, curve, FREE).least_squares()
+    fit = synth.Problem(TRUTH, curve, FREE).least_squares(workers=1)
     truth = synth.derived(TRUTH) | {"orbit.inclination": TRUTH.orbit.inclination}
     ends = {
         key: fit.intervals.get(key, fit.values[key] + fit.errors[key] * np.array([-1, 1])) for key in FREE

@@ -121,7 +121,9 @@ def trial(seed: int, options: argparse.Namespace) -> tuple[bool, bool, bool, flo
             synth.Observations(band="TESS", **columns, **found.treatments[0]),
             time.process_time(),
         )
-        last = distance(synth.Problem(system, treated, found.free).least_squares().system, curve, flux)
+        last = distance(
+            synth.Problem(system, treated, found.free).least_squares(workers=1).system, curve, flux
+        )
         print(f"| fitted in {time.process_time() - started:4.1f} s, off by {last:5.2f} σ", end=" ")
     print("" if timed and last < REACHED else "MISSED", flush=True)
     return timed and found.kind == kind, timed and first < REACHED, timed and last < REACHED, seconds

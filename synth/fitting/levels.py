@@ -82,7 +82,7 @@ class Group:
         fixed = 0.0 * shape if self.kind == "flux" else shape
         basis = self._polynomials * shape[:, None] if self.kind == "flux" else self._polynomials
         whitened = self.whiten(np.column_stack([basis, self.values - fixed]), noises)
-        left, coefficients, normal = self.without_basis(whitened[:, :-1], whitened[:, -1:])
+        left, coefficients, normal = self._without_basis(whitened[:, :-1], whitened[:, -1:])
         model = fixed + (basis * coefficients[self._stretch, :, 0]).sum(axis=1)
         level = error = 0.0
         if self.solves:
@@ -93,7 +93,15 @@ class Group:
         determinant = float(np.linalg.slogdet(normal)[1].sum())
         return Levelled(model, model - plain, left[:, 0], unit * level, unit * error, basis, determinant)
 
-    def without_basis(self, basis: Floats, columns: Floats) -> tuple[Floats, Floats, Floats]:
+    def gram_without_basis(self, whitened: Floats) -> tuple[Floats, float]:
+        """XᵀX of the columns X that follow the basis, less their fit by it; and ln det of its normal matrices."""
+        grams = np.array([part.T @ part for part in np.split(whitened, self.starts[1:])])
+        terms = self._polynomials.shape[1]
+        normal, right = grams[:, :terms, :terms], grams[:, :terms, terms:]
+        left = grams[:, terms:, terms:] - right.transpose(0, 2, 1) @ np.linalg.solve(normal, right)
+        return left.sum(axis=0), float(np.linalg.slogdet(normal)[1].sum())
+
+    def _without_basis(self, basis: Floats, columns: Floats) -> tuple[Floats, Floats, Floats]:
         """Whitened columns less their least-squares fit by a whitened basis; its coefficients; its normal matrices."""
         normal, right = (
             self._by_stretch(basis[:, :, None] * other[:, None, :]) for other in (basis, columns)

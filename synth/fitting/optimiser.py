@@ -1,34 +1,35 @@
 """Bounded least squares, restarted until nothing better is in sight.
 
-Each descent minimises χ² = r·r by scipy's trust-region reflective method (`scipy.optimize.least_squares`), in the
-variables u = (x − x_start) / (0.1 × scale), in which all keys matter about equally. Where it stops, `Curvature`
-says whether χ² could still fall, and `_Descent.escapes` tries the ways in which a binary's fit gets stuck.
+Each descent is a run of `trust_region`. Where it stops, `Curvature` says whether χ² could still fall, and
+`_Descent.escapes` tries the ways in which a binary's fit gets stuck.
 """
 
 from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from ..numerics.compiled import Floats
 from ..observables.derived import derived
 from .curvature import Curvature
 from .differences import Differences, Probe
+from .misfit import may_be_stuck
 from .objective import Objective
+from .tilts import tilt_keys
+from .trust_region import trust_region
 
 _RESTARTS = 6  # a fit that still improves after so many is reported as not converged
-_OUTLIER = 3.0  # standard deviations, beyond which the robust loss discounts a residual
+# The fall in χ², over its value for one point, at which a descent ends: 0.03 standard deviations, or about one.
+_FINE, _ROUGH = 1e-3, 1.0
 _STRIDES = np.array(
     [0.02, 0.04, 0.07, 0.1, 0.14, 0.2, 0.3]
 )  # of each key's scale: to beyond an eclipse's width
-_FIRST_STEP = 0.1  # of each key's scale: the first radius of the trust region
+_TILTS = (
+    (-50.0, -20.0, 20.0, 50.0),
+    (-150.0, -90.0, -30.0, 30.0, 90.0, 150.0),
+)  # pitches and yaws, in degrees
 _INSET = 0.02  # how far inside a bound a descent starts, since the slope vanishes at i = 90° and fill = 1
-
-
-def is_poor(chi2: float, dof: int) -> bool:
-    """Whether χ² is over three times the degrees of freedom, with a margin for chance where those are few."""
-    return chi2 > 3.0 * dof + 30.0
 
 
 class Minimum(NamedTuple):
@@ -41,64 +42,29 @@ class Minimum(NamedTuple):
 class _Descent:
     """Runs of scipy's trust-region method that share one budget of trial steps."""
 
-    def __init__(self, objective: Objective, budget: int) -> None:
+    def __init__(self, objective: Objective, budget: int, precision: float = _FINE) -> None:
         self.objective, self.space, self.budget = objective, objective.space, budget
         self.differences = Differences(objective)
+        self._precision = precision
 
     def run(self, start: Probe, held: tuple[int, ...] = (), loss: str = "linear") -> Probe:
         """One descent from `start`, in which the keys with the indices `held` do not move."""
         moving = [index for index in range(len(start.x)) if index not in held]
         if not moving or self.budget <= 0:
             return start
-        space, unit = self.space, _FIRST_STEP * self.space.scale[moving]
-        # A pull towards the start, as weak as the roughness, keeps keys that nothing fixes from wandering.
-        tether = _FIRST_STEP * self.objective.roughness
-        latest = {np.zeros(len(moving)).tobytes(): start}
-
-        def at(u: Floats) -> Probe | None:
-            if u.tobytes() not in latest:
-                x = start.x.copy()
-                x[moving] += u * unit
-                x = np.clip(x, space.low, space.high)
-                if not (probe := self.differences.probe_ahead(x, moving)):
-                    return None
-                latest.clear()
-                latest[u.tobytes()] = probe
-            return latest[u.tobytes()]
-
-        def residuals(u: Floats) -> Floats:
-            probe = at(u)  # scipy answers a non-finite trial with a shorter step
-            return np.append(probe.trial.residuals if probe else start.trial.residuals + np.inf, tether * u)
-
-        def jacobian(u: Floats) -> Floats:
-            slopes = self.differences.jacobian(at(u) or start, moving)
-            return np.vstack([slopes * unit, tether * np.eye(len(moving))])
-
-        # The margin keeps a start on a bound strictly inside, where scipy leaves it as it is.
-        low, high = ((edge[moving] - start.x[moving]) / unit for edge in (space.low, space.high))
-        found = least_squares(
-            residuals,
-            np.zeros(len(moving)),
-            jacobian,
-            bounds=(np.minimum(low, -1e-8), np.maximum(high, 1e-8)),
-            ftol=1e-3 / max(len(start.trial.residuals), 100),
-            xtol=1e-5,
-            gtol=None,
-            loss=loss,
-            f_scale=_OUTLIER,
-            max_nfev=min(self.budget, 40 + 10 * len(moving)),
-        )
-        self.budget -= found.nfev
-        return at(found.x) or start
+        end, steps = trust_region(self.differences, start, moving, self.budget, self._precision, loss)
+        self.budget -= steps
+        return end
 
     def from_afar(self, start: Probe) -> Probe:
         """A descent from a start that may be poor."""
         here = _best(start, self.run(self.inside_bounds(start)))
-        if is_poor(here.trial.cost, self.objective.dof):
+        if may_be_stuck(self.objective, here.trial):
             # A misplaced eclipse outweighs all else and makes false minima, which a robust loss escapes.
             robust = self.run(self.inside_bounds(start), loss="cauchy")
             here = _best(here, self.run(robust))
             here = _best(here, self.over_a_ridge(here))
+            here = _best(here, self._other_tilts(here))
         return here
 
     def inside_bounds(self, here: Probe) -> Probe:
@@ -110,9 +76,10 @@ class _Descent:
         return (near.any() and self.differences.probe(inside)) or here
 
     def with_angles_wrapped(self, here: Probe) -> Probe:
-        """The same system, with angles that started between 0° and 360° back in that range."""
-        angles = (self.space.turn == 360.0) & (self.space.start >= 0.0) & (self.space.start <= 360.0)
-        x = np.where(angles, here.x % 360.0, here.x)
+        """The same system, with angles that started in their usual range back in it: from 0°, or for a yaw −180°."""
+        low = np.array([-180.0 if key.endswith(".yaw") else 0.0 for key in self.space.keys])
+        angles = (self.space.turn == 360.0) & (self.space.start >= low) & (self.space.start <= low + 360.0)
+        x = np.where(angles & (np.abs(here.x - low - 180.0) > 180.0), (here.x - low) % 360.0 + low, here.x)
         return ((x != here.x).any() and self.differences.probe(x)) or here
 
     def escapes(self, curvature: Curvature) -> Iterator[Probe | None]:
@@ -165,6 +132,21 @@ class _Descent:
         probes = [probe for probe in self.differences.map(self.differences.probe, list(starts)) if probe]
         return self.run(_best(*probes)) if probes else None
 
+    def _other_tilts(self, here: Probe) -> Probe | None:
+        """An eclipse looks much alike for several directions of a spin, so try some all round, one star at a time."""
+        keys, starts = self.space.keys, []
+        for number in (1, 2):
+            if angles := {
+                keys.index(key): own
+                for key, own in zip(tilt_keys(number), _TILTS, strict=True)
+                if key in keys
+            }:
+                for values in product(*angles.values()):
+                    starts.append(here.x.copy())
+                    starts[-1][list(angles)] = values
+        probes = [probe for probe in self.differences.map(self.differences.probe, starts) if probe]
+        return self.run(_best(*probes)) if probes else None
+
     def _along_the_lobe(self, here: Probe, active: list[int]) -> Probe | None:
         """The Roche lobe bounds a radius at a value that moves with other keys, but a fill factor at 1; so fit that."""
         old, swaps = self.objective, {}
@@ -198,12 +180,17 @@ def _best(first: Probe, *others: Probe | None) -> Probe:
     return min([first, *(probe for probe in others if probe)], key=lambda probe: probe.trial.cost)
 
 
-def descend(
-    objective: Objective, x: Floats, budget: int, *, held: tuple[int, ...] = (), thorough: bool = False
-) -> Probe:
-    """The fit that a descent from `x` reaches, without its errors. A `thorough` one tries to escape a poor fit."""
-    descent, start = _Descent(objective, budget), Probe(x, objective.trial(x))
-    return descent.from_afar(start) if thorough else _best(start, descent.run(start, held))
+def approach(objective: Objective, budget: int) -> Probe:
+    """Roughly the minimum that the objective's start leads to, for a noise that is itself only a guess."""
+    return _Descent(objective, budget, _ROUGH).from_afar(
+        Probe(objective.start, objective.trial(objective.start))
+    )
+
+
+def descend(objective: Objective, x: Floats, budget: int, *, held: tuple[int, ...] = ()) -> Probe:
+    """The fit that one descent from `x` reaches, without its errors."""
+    start = Probe(x, objective.trial(x))
+    return _best(start, _Descent(objective, budget).run(start, held))
 
 
 def minimise(objective: Objective, budget: int, x: Floats | None = None, *, near: bool = False) -> Minimum:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from . import tables
-from .optimiser import is_poor
+from .misfit import is_poor
 from .paper_table import HELD, Cell, Row, cells_of, star_rows, system_rows
 from .rounding import digits_for, with_error
 from .solution import Solution

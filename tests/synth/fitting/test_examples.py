@@ -8,7 +8,7 @@ import synth
 from synth.fitting.setup_file import read_setup
 
 EXAMPLES = Path(__file__).resolve().parents[3] / "examples" / "binaries"
-ROWS = {"AI_Phe": 18303, "HD23642": 2814, "KIC8430105": 4951, "T_CrB": 165, "V723_Mon": 87}
+ROWS = {"AI_Phe": 18303, "HD23642": 2814, "KIC8430105": 4951, "RT_LMi": 705, "T_CrB": 165, "V723_Mon": 87}
 
 
 @pytest.mark.parametrize("name", ROWS)

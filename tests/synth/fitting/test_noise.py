@@ -6,6 +6,7 @@ import pytest
 import synth
 from atmgrid import AtmgridError
 from benchmarks.coverage import TIMES, TRUTH, random_walk
+from synth.fitting.misfit import may_be_stuck
 from synth.fitting.noise import Noise
 
 MODEL = synth.light_curve(TRUTH, times=TIMES)
@@ -143,3 +144,18 @@ def test_red_noise_needs_times():
     curve = synth.Observations(band="V", phase=TIMES / 2.5, flux=FLUX, error=1e-3, noise="red")
     with pytest.raises(AtmgridError, match="noise: red needs ten or more times"):
         synth.Problem(START, curve, "star2.teff")
+
+
+def test_noise_that_is_yet_to_be_fitted_is_no_false_minimum():
+    times = np.arange(400) * TRUTH.orbit.period / 200
+    mag = -2.5 * np.log10(synth.light_curve(TRUTH, times=times)["flux"].values[:, 0])
+    mag += 4e-3 * np.sin(2.9 * times) + np.random.default_rng(0).normal(0.0, 1e-3, len(times))
+
+    def is_stuck(noise, shift=0.0):
+        curve = synth.Observations(band="V", time=times, mag=mag, error=1e-3, noise=noise)
+        problem = synth.Problem(TRUTH.replace({"orbit.phase_shift": shift}), curve, "star2.teff")
+        return may_be_stuck(problem, problem.first)
+
+    assert not is_stuck("red")
+    assert is_stuck("given")
+    assert is_stuck("red", shift=0.01)
