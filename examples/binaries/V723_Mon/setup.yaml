@@ -2,5 +2,5 @@
 data:
   - {file: s12_rv.csv, star: 1, velocity: peak, line_width: 3.9, noise: jitter}
 free: [orbit.period, orbit.t0, orbit.k1, orbit.mass_ratio, orbit.inclination, star1.fill]
-# The measured width of the lines, which the published solution also uses.
-priors: {star1.vsini: [15.8, 1.0]}
+# The prior of the published solution, from demos/fit_s12_rv.ipynb in K. Masuda's rochev (commit 6cf19c6).
+priors: {star1.vsini: [15.7, 1.0]}
