@@ -66,7 +66,7 @@ def _first_model(file: Path) -> tuple[Array, int, int] | None:
         return None
     if model is not None and not isinstance(model, Spectrum):
         raise AtmgridError(f"{file}: {ALREADY_INTEGRATED}")
-    return model and (model.wavelength, len(model.mu), content.count)
+    return None if model is None else (model.wavelength, len(model.mu), content.count)
 
 
 def _amount(size: float) -> str:

@@ -47,7 +47,7 @@ class Colours:
         knots = np.array([knot_wavelengths(band) for band in self._bands])
         step = knots[:, 1:2] / knots[:, :1]
         self.wavelength = np.hstack([knots[:, :1] / step, knots, knots[:, -1:] * step])
-        self._points = [np.geomspace(*band.wavelength[[0, -1]], _PLANCK_POINTS) for band in self._bands]
+        self._points = [np.geomspace(row[0], row[-1], _PLANCK_POINTS) for row in knots]
         self._weights = [ColourWeights([b], x) for b, x in zip(self._bands, self._points, strict=True)]
         record = None if cube is None else _record(cube, [band.name for band in self._bands])
         self.recorded = record is not None

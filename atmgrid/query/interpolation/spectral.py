@@ -153,8 +153,8 @@ class SpectralInterpolator:
             return
         # The grid leaves out any plane of the cube that has no model.
         used = [
-            np.searchsorted(*pair)[part]
-            for *pair, part in zip(self._axes, self._grid.axes, _slices(box), strict=True)
+            np.searchsorted(every, filled)[part]
+            for every, filled, part in zip(self._axes, self._grid.axes, _slices(box), strict=True)
         ]
         step = max(1, _MOST_VALUES // self._cube.mu[np.ix_(*used)].size)
         for start in range(self._part.start, self._part.stop, step):
