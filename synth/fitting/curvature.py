@@ -176,8 +176,8 @@ class Curvature:
                 change = 4.0 * (state(half) - state(near)) - change
             return change
 
-        columns = self._differences.map(column, pairs)
-        of_residuals, of_quantities = np.split(np.transpose(columns), [len(self.here.trial.residuals)])
+        columns: Floats = np.transpose(self._differences.map(column, pairs))
+        of_residuals, of_quantities = np.split(columns, [len(self.here.trial.residuals)])
         if is_cartesian(self._objective.free):
             rows = dict(zip(self.values, of_quantities, strict=True))
             of_quantities = np.array(list((rows | polar_changes(self.values, rows)).values()))

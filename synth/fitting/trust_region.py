@@ -4,6 +4,7 @@ Its variables are u = (x − x_start) / (0.1 × scale), in which all keys matter
 """
 
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -16,7 +17,25 @@ _FIRST_STEP = 0.1  # of each key's scale: the first radius of the trust region
 
 
 class _Arrived(Exception):
-    """Ends a descent whose derivatives promise no gain. scipy would take one more step to find that out."""
+    """Ends a descent whose derivatives promise no gain. scipy would take more steps to find that out."""
+
+
+class _Linear(NamedTuple):
+    """The residuals near the point `u`, to first order."""
+
+    u: Floats
+    residuals: Floats
+    slopes: Floats
+
+    def gain(self, u: Floats) -> float:
+        """The fall in χ² on a step to `u`."""
+        change = self.slopes @ (u - self.u)
+        return -float(change @ (2.0 * self.residuals + change))
+
+    def most_gain(self) -> float:
+        """That of a Gauss–Newton step: the square of the residuals' projection on the slopes."""
+        projection = np.linalg.qr(self.slopes)[0].T @ self.residuals
+        return float(projection @ projection)
 
 
 def trust_region(
@@ -31,9 +50,13 @@ def trust_region(
     tether = _FIRST_STEP * differences.objective.roughness
     negligible = precision / max(len(start.trial.residuals), 100)  # as a share of χ²
     latest, accepted, steps = start, start, 0
+    linear: _Linear | None = None
 
     def residuals(u: Floats) -> Floats:
         nonlocal latest, steps
+        # A step that failed, as they do in the model's roughness, is followed by ever shorter ones.
+        if linear and latest is not accepted and linear.gain(u) < negligible * accepted.trial.cost:
+            raise _Arrived
         x = start.x.copy()
         x[moving] += u * unit
         steps += 1
@@ -45,12 +68,13 @@ def trust_region(
         return np.append(probe.trial.residuals, tether * u)
 
     def jacobian(u: Floats) -> Floats:
-        nonlocal accepted
+        nonlocal accepted, linear
         accepted = latest  # scipy asks for derivatives only where it has just stepped to
         slopes = np.vstack([differences.jacobian(accepted, moving) * unit, tether * np.eye(len(u))])
-        here = np.append(accepted.trial.residuals, tether * u)
-        if loss == "linear" and _gauss_newton_gain(slopes, here) < negligible * (here @ here):
-            raise _Arrived
+        if loss == "linear":
+            linear = _Linear(u.copy(), np.append(accepted.trial.residuals, tether * u), slopes.copy())
+            if linear.most_gain() < negligible * accepted.trial.cost:
+                raise _Arrived
         return slopes
 
     # The margin keeps a start on a bound strictly inside, where scipy leaves it as it is.
@@ -69,9 +93,3 @@ def trust_region(
             max_nfev=min(budget, 40 + 10 * len(moving)),
         )
     return accepted, steps
-
-
-def _gauss_newton_gain(slopes: Floats, residuals: Floats) -> float:
-    """The most that χ² could fall if the residuals were linear: the square of their projection on the slopes."""
-    projection = np.linalg.qr(slopes)[0].T @ residuals
-    return float(projection @ projection)

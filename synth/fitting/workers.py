@@ -21,7 +21,8 @@ from typing import Any, TypeVar
 from atmgrid import AtmgridError, AtmgridWarning
 from atmgrid._support.processes import ONE_THREAD, end_with_parent
 
-Item, Result = TypeVar("Item"), TypeVar("Result")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 START_UP = 3.0  # seconds that a process takes to import synth and load its kernels
 _BRIEF = 0.004  # seconds: a quicker job is mostly Python, and threads would only hinder one another
