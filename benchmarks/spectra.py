@@ -23,7 +23,7 @@ from atmgrid.bands import DEFAULT_BANDS, NAMED_BANDS
 from .factory import FILE_BYTES, peak_mebibytes, seconds, write_models
 
 NEW_BAND = "TESS"
-REPEATS = 3
+REPEATS = 5
 
 
 def write_spectra(paths: Sequence[Path], folder: Path) -> Path:

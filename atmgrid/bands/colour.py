@@ -39,32 +39,45 @@ class ColourWeights:
     """Gives the colours in `bands` of spectra that are linear between `wavelength`, in Å."""
 
     def __init__(self, bands: Sequence[Band], wavelength: Array) -> None:
-        self._bands = [_weights(band, wavelength) for band in bands]
+        from scipy.sparse import coo_array
+
+        self._count, self._matrix = len(bands), None
+        if bands:
+            terms = [_terms(band, wavelength, k * (KNOTS + 1)) for k, band in enumerate(bands)]
+            rows, columns, values = map(np.concatenate, zip(*terms, strict=True))
+            shape = len(bands) * (KNOTS + 1), len(wavelength)
+            self._matrix = coo_array(
+                (values, (rows.astype(np.int32), columns.astype(np.int32))), shape
+            ).tocsr()
 
     def __call__(self, flux: Array) -> Array:
         """From flux[…, wavelength] on any scale to […, band, KNOTS + 1]: the shares, and then the beaming factor."""
-        colours = np.empty((*flux.shape[:-1], len(self._bands), KNOTS + 1))
-        for k, (part, weights) in enumerate(self._bands):
-            sums = flux[..., part] @ weights
-            dark = (
-                sums[..., :KNOTS].sum(axis=-1) == 0
-            )  # such a model has no colour; it is given a flat spectrum's
-            sums[dark] = weights.sum(axis=0) if dark.any() else 0.0
-            colours[..., k, :] = sums / sums[..., :KNOTS].sum(axis=-1, keepdims=True)
+        shape = (*flux.shape[:-1], self._count, KNOTS + 1)
+        if self._matrix is None:
+            return np.empty(shape)
+        sums = (self._matrix @ flux.reshape(-1, flux.shape[-1]).T).T.reshape(shape)
+        dark = sums[..., :KNOTS].sum(axis=-1, keepdims=True) == 0
+        if dark.any():  # such a model has no colour; it is given a flat spectrum's
+            sums = np.where(dark, self._matrix.sum(axis=1).reshape(shape[-2:]), sums)
+        colours = sums / sums[..., :KNOTS].sum(axis=-1, keepdims=True)
         colours[..., KNOTS] += 5
-        return colours
+        return np.asarray(colours)
 
 
-def _weights(band: Band, wavelength: Array) -> tuple[slice, Array]:
-    """The points that the band reaches, and weights[point, KNOTS + 1] for the integrals above."""
+def _terms(band: Band, wavelength: Array, first_row: int) -> tuple[Array, Array, Array]:
+    """The rows, columns and values of one band's weights. A point counts towards two knots, and towards B."""
     part = reach(band, wavelength)
     points = wavelength[part]
-    log_knots = np.log(knot_wavelengths(band))
-    hats = np.column_stack([np.interp(np.log(points), log_knots, hat) for hat in np.eye(KNOTS)])
-    shares = np.maximum(band.quadrature(points), 0)[:, None] * hats
+    place = np.interp(np.log(points), np.log(knot_wavelengths(band)), np.arange(KNOTS))
+    knot = np.minimum(place.astype(int), KNOTS - 2)
+    quadrature, onward = np.maximum(band.quadrature(points), 0), place - knot
     # Between two points dF/dλ is their difference over the step, and it multiplies that step's ∫ λ W dλ.
     per_difference = _first_moments(band, points) / np.diff(points)
-    return part, np.column_stack([shares, -np.diff(per_difference, prepend=0, append=0)])
+    values = np.r_[
+        quadrature * (1 - onward), quadrature * onward, -np.diff(per_difference, prepend=0, append=0)
+    ]
+    rows = first_row + np.r_[knot, knot + 1, np.full(len(points), KNOTS)]
+    return rows, np.tile(np.arange(part.start, part.stop), 3), values
 
 
 def _first_moments(band: Band, points: Array) -> Array:

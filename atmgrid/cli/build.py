@@ -37,7 +37,7 @@ from .steps import GEOMETRY, PATH, step
     "--cache",
     metavar="DIR",
     type=PATH,
-    help="Where results are kept for later builds.  [default: .atmgrid-cache, beside the cube]",
+    help="Where results are kept for later builds.  [default: .atmgrid-cache, beside what is written]",
 )
 @click.option(
     "--spectra", metavar="SPECTRA.zarr", type=PATH, help="A spectral cube to write in the same pass."

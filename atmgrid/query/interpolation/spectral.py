@@ -148,9 +148,10 @@ class SpectralInterpolator:
 
     def _interpolators(self, box: Box) -> Iterator[Interpolator]:
         """For the models in a box: one for all the wavelengths, or else one for each part of them in turn."""
-        if known := dict(self._tables).get(box):
-            yield known
-            return
+        for held, interpolator in self._tables:
+            if all(a <= first and last <= b for (first, last), (a, b) in zip(box, held, strict=True)):
+                yield interpolator
+                return
         # The grid leaves out any plane of the cube that has no model.
         used = [
             np.searchsorted(every, filled)[part]

@@ -253,8 +253,8 @@ def test_a_kill_leaves_the_last_good_store(folder):
 def test_workers_and_a_cluster_write_the_same_bytes(folder):
     from distributed import LocalCluster
 
-    atmgrid.build("raw", spectra="local/spectra.zarr", workers=2)
+    atmgrid.build("raw", bands="V", spectra="local/spectra.zarr", workers=2)
     with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        atmgrid.build("raw", spectra="cluster/spectra.zarr", scheduler=cluster.scheduler_address)
+        atmgrid.build("raw", bands="V", spectra="cluster/spectra.zarr", scheduler=cluster.scheduler_address)
     for name in ("local", "cluster"):
         assert files(folder / name / "spectra.zarr") == files(folder / "spectra.zarr")
