@@ -8,26 +8,13 @@ from typing import Any
 import click
 
 from .._support.console import progress
-from .arguments import CUBE
+from .arguments import CUBE, cube_options
 from .steps import GEOMETRY, PATH, step
 
 
 @click.command()
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
-@click.option("-o", "--output", metavar="CUBE.zarr", type=PATH, required=True, help="The cube to write.")
-@click.option(
-    "--band",
-    "bands",
-    metavar="NAME|FILE",
-    multiple=True,
-    help="A name from `atmgrid bands`, or a filter file; may be repeated.  [default: U B V R I J H K]",
-)
-@click.option(
-    "--response",
-    type=click.Choice(["energy", "photon"], case_sensitive=False),
-    help="What the filter files hold, where they do not say; with --models, which weighting to take.",
-)
-@click.option("--unit", metavar="angstrom|nm|um", help="Their wavelengths' unit, where they do not say.")
+@cube_options(required=False, also_response="; with --models, which weighting to take")
 @click.option(
     "--table-band",
     "table_bands",
@@ -50,27 +37,47 @@ from .steps import GEOMETRY, PATH, step
     "--cache",
     metavar="DIR",
     type=PATH,
-    help="Where results are kept for later builds.  [default: .atmgrid-cache, beside the cube]",
+    help="Where results are kept for later builds.  [default: .atmgrid-cache, beside what is written]",
 )
-def build(inputs: tuple[str, ...], output: Path, **options: Any) -> None:
-    """Integrate spectra into a cube.
+@click.option(
+    "--spectra", metavar="SPECTRA.zarr", type=PATH, help="A spectral cube to write in the same pass."
+)
+@click.option(
+    "--resolution",
+    metavar="R|native",
+    help="Its resolving power; coarser sources stay as they are.  [default: 1000]",
+)
+@click.option("--range", metavar="LOW:HIGH", help="Its wavelengths, in angstroms.  [default: all]")
+def build(inputs: tuple[str, ...], output: Path | None, spectra: Path | None, **options: Any) -> None:
+    """Integrate spectra into a cube, or keep them in a spectral cube, or both.
 
-    Each INPUT is a file, a folder or a glob pattern; a file's format is told from its content. Only
+    Each INPUT is a file, a folder, a glob pattern or a spectral cube; a file's format is told from its content. Only
     what is new since an earlier build is integrated, and a failed build leaves an earlier cube whole.
     """
     from ..building import build
 
-    cube = build(inputs, output, progress=True, **options)
-    click.echo(f"Wrote {output}, in {' '.join(cube.band.values)}. {cube.title}.")
+    if output is None and (spectra is None or options["bands"]):
+        other = ", which --band needs" if spectra else " (or '--spectra')"
+        raise click.UsageError(f"Missing option '-o' / '--output'{other}.")
+    cube = build(inputs, output, spectra=spectra, progress=True, **options)
+    if spectra:
+        from ..cube.spectral import SpectralCube
+
+        kept = SpectralCube(spectra)
+        span = f"{kept.wavelength.size} wavelengths from {kept.wavelength[0]:g} to {kept.wavelength[-1]:g} Å"
+        click.echo(f"Wrote {spectra}, at {span}. {kept.dataset.title}.")
+    if output:
+        click.echo(f"Wrote {output}, in {' '.join(cube.band.values)}. {cube.title}.")
 
 
 @click.command()
 @click.argument("cube", type=CUBE)
 def info(cube: Path | str) -> None:
-    """Show a cube's origin, axes, bands and holes."""
+    """Show a cube's origin, axes, bands or wavelengths, and holes."""
     from ..cube import describe_cube, open_cube
+    from ..cube.spectral import SpectralCube, holds_spectra
 
-    click.echo(describe_cube(open_cube(cube)))
+    click.echo(describe_cube(SpectralCube(cube).dataset if holds_spectra(cube) else open_cube(cube)))
 
 
 @click.command()
@@ -80,10 +87,16 @@ def verify(cube: Path | str) -> None:
 
     Every file is compared with its checksum, and the diagnostics are recomputed from the profiles.
     Then each model in turn is left out, and predicted from the others. Outlying models are listed,
-    and so are the regions where the prediction is poor.
+    and so are the regions where the prediction is poor. Of a spectral cube, every spectrum is checked.
     """
     from ..cube import verify
+    from ..cube.spectral import SpectralCube, holds_spectra
 
+    if holds_spectra(cube):
+        spectra = SpectralCube(cube, need_checksums=True)
+        spectra.verify()
+        click.echo(f"{cube} is sound: checksums, axes and spectra agree. {spectra.dataset.title}.")
+        return
     dataset = verify(cube)
     name = dataset.encoding["source"]
     checksums = "checksums, " if dataset.encoding["checksums"] else ""

@@ -3,15 +3,15 @@
     χ² = Σ rᵀ C⁻¹ r + Σ [(prior's mean − value) / prior's width]²
 
 r is a curve's observed less computed values, and C the covariance of its `noise`, which by default holds the squares of
-its errors. The model is `prediction`'s, with the scales, offsets and baselines of `levels`.
+its errors. The `model` gives the curves, and `trial` brings them to the data by the `levels`.
 """
 
 from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple, Self
+from collections.abc import Iterable, Sequence
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,8 +19,7 @@ from numpy.typing import ArrayLike
 from atmgrid import AtmgridError
 from atmgrid._support.quantities import NUMBER, in_unit
 
-from ..integration.provenance import Provenance
-from ..numerics.compiled import Floats
+from ..numerics.compiled import Floats, Ints
 from ..observables.arguments import require_system
 from ..observations.curve import Observations
 from ..observations.time_scales import on_one_scale
@@ -28,30 +27,17 @@ from ..system import System
 from ..system.whole import chosen_by_teff
 from .calibration import Calibration
 from .data_checks import distinct_names, with_observed_bands
-from .levels import Levelled, groups_of
+from .levels import groups_of
+from .model import Computed, Model
 from .noise import Noise
 from .prediction import Prediction, predict, roughness, split_like
-from .priors import Priors, checked_priors, derived_quantities, prior_residuals
-from .ratios import Ratios
+from .priors import Priors, checked_priors, derived_quantities
+from .rates import check_rates, cycles_from_t0
 from .space import Bounds, Space, canonical
+from .trial import Trial, compare
+from .work import Work
 
 GAMMA = "orbit.gamma"
-
-
-class Trial(NamedTuple):
-    """One system, compared with the observations."""
-
-    system: System
-    residuals: Floats  # in standard deviations and whitened: curve by curve, then the priors and calibrations
-    models: list[Floats]
-    solved: dict[str, tuple[float, float]]  # each scale and offset, and its error with all else held
-    provenance: Provenance
-    levels: dict[str, Levelled]  # by group
-
-    @property
-    def cost(self) -> float:
-        """χ², priors included."""
-        return float(self.residuals @ self.residuals)
 
 
 class Objective:
@@ -76,24 +62,22 @@ class Objective:
         self.system, self.rv_offsets, self.keplerian = system, rv_offsets, keplerian
         shifted, self.time_notes = on_one_scale(curves, system.orbit.t0)
         self.observations, self.names = tuple(shifted), distinct_names(curves)
-        times = [curve.stamps for curve in self.observations if curve.axis == "time"]
-        cycles = max((np.abs(t - system.orbit.t0).max() / system.orbit.period for t in times), default=0.0)
         self.bounds = {canonical(key): given for key, given in (bounds or {}).items()}
-        self.space = Space(system, free, self.bounds, cycles)
+        self.space = Space(system, free, self.bounds, cycles_from_t0(system, self.observations))
+        check_rates(system, self.observations, self.free)
         if GAMMA in self.free and rv_offsets:
             raise AtmgridError(f"{GAMMA}: cannot be free when each velocity curve has its own offset.")
         self.priors = checked_priors(priors or {}, system, self.space)
-        self.ratios = Ratios(system, self.free)
+        self.model = Model(system, self.observations, self.space, self.priors, keplerian)
+        self.ratios = self.model.ratios
         self.calibration = Calibration(system, dict(zip(self.names, curves, strict=True)), self.free)
-        # The first band weights the velocities; other bands with no data and no prior are not computed.
-        needed = {curve.band for curve in curves} | {key.removeprefix("light_ratio.") for key in self.priors}
-        self._bands = tuple(b for k, b in enumerate(system.bands) if not k or b.name in needed)
         #: How many rows of each curve were clipped, by its name.
         self.clipped: dict[str, int] = {}
-        #: Called with each χ², while a display of progress needs it.
-        self.watcher: Callable[[float], None] | None = None
+        self._kept: list[Ints] | None = None  # after clipping, which of the model's rows are left
+        self.work = Work()
         self._arrange([Noise(curve) for curve in self.observations])
-        self.first = self.trial(self.start)  # a fault at the start is the user's to see
+        self._at_start = self.model(self.start)  # a fault at the start is the user's to see
+        self.first = self._compared(self._at_start)
 
     def _arrange(self, noises: Sequence[Noise]) -> None:
         """Set all that depends on the rows and on their noise."""
@@ -110,6 +94,12 @@ class Objective:
         errors = [noise.in_file_order(noise.white) for noise in noises]
         self.roughness = roughness(self.system, self.observations, errors, self.keplerian)
 
+    def _within(self, work: Work) -> Self:
+        other = copy.copy(self)
+        other.work = work
+        work.remember(self.model, self.start, self._at_start)
+        return other
+
     def _with_noise(self, noises: Sequence[Noise]) -> Self:
         other = copy.copy(self)
         other._arrange(noises)
@@ -121,14 +111,23 @@ class Objective:
         other.observations = tuple(
             c.without(out) if out.any() else c for c, out in zip(self.observations, rows, strict=True)
         )
+        before = self._kept or [np.arange(len(out)) for out in rows]
+        other._kept = [kept[~out] for kept, out in zip(before, rows, strict=True)]
         other.clipped = {
             name: int(out.sum()) for name, out in zip(self.names, rows, strict=True) if out.any()
         }
         other._arrange(
             [Noise(c).at(noise.values) for c, noise in zip(other.observations, self.noises, strict=True)]
         )
-        other.first = other.trial(other.start)
+        other.first = other._compared(self._at_start)
         return other
+
+    def _compared(self, computed: Computed) -> Trial:
+        if self._kept:
+            computed = computed._replace(
+                raw=[raw[kept] for raw, kept in zip(computed.raw, self._kept, strict=True)]
+            )
+        return compare(computed, self.groups, self.noises, self.calibration)
 
     @property
     def free(self) -> tuple[str, ...]:
@@ -193,28 +192,9 @@ class Objective:
         AtmgridError
             If the system is unphysical, or lies off its cube.
         """
-        changes = self.ratios.changes(dict(zip(self.free, x.tolist(), strict=True)))
-        system = self.system.replace(changes | {"bands": self._bands})
-        raw, provenance = self.predict(system)
-        models: dict[int, Floats] = {}
-        residuals: dict[int, Floats] = {}
-        levels: dict[str, Levelled] = {}
-        for name, group in self.groups.items():
-            offset = 0.0 if group.solves else system.orbit.gamma
-            levels[name] = best = group.solve(group.joined(raw, self.noises) + offset, self.noises)
-            models |= group.parted(best.model, self.noises)
-            residuals |= group.parted(best.residuals, self.noises)
-        solved = {name: (best.level, best.error) for name, best in levels.items() if name not in self.free}
-        parts = [residuals[k] for k in range(len(raw))]
-        parts += [
-            prior_residuals(self.priors, system, self.space, x),
-            self.calibration.residuals(system, solved),
-        ]
-        trial = Trial(
-            system, np.concatenate(parts), [models[k] for k in range(len(raw))], solved, provenance, levels
-        )
-        if self.watcher:
-            self.watcher(trial.cost)
+        trial = self._compared(self.work.compute(self.model, x))
+        if self.work.watcher:
+            self.work.watcher(trial.cost)
         return trial
 
     def predict(self, system: System, phases: Sequence[Floats] | None = None) -> Prediction:
@@ -249,9 +229,8 @@ class Objective:
         dict of float
         """
         found = dict(zip(self.free, x.tolist(), strict=True)) | {k: v[0] for k, v in trial.solved.items()}
-        return found | {
-            key: value for key, value in derived_quantities(trial.system).items() if key not in found
-        }
+        derived = derived_quantities(trial.system, self.free)
+        return found | {key: value for key, value in derived.items() if key not in found}
 
     def by_curve(self, residuals: Floats) -> list[Floats]:
         """Split a trial's residuals among the curves, leaving out those of the priors.
@@ -266,17 +245,3 @@ class Objective:
         list of ndarray
         """
         return split_like(residuals[: self.points], self.observations)
-
-
-def noise_keys(objective: Objective, curve: int) -> list[str]:
-    """The names of one curve's noise parameters, such as ``noise.TESS.jitter``."""
-    return [f"noise.{objective.names[curve]}.{name}" for name in objective.noises[curve].names]
-
-
-def noise_values(objective: Objective) -> dict[str, float]:
-    """All the noise parameters."""
-    pairs = (
-        zip(noise_keys(objective, k), noise.values.tolist(), strict=True)
-        for k, noise in enumerate(objective.noises)
-    )
-    return {key: value for own in pairs for key, value in own}
