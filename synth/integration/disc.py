@@ -17,7 +17,19 @@ from ..radiation.emitters import Bands, Emitter
 from ..shapes.disc import DiscShape, Hit, nearest
 from ..system import Disc
 from ..visibility import markings, occulters
-from ..visibility.edges import HIGH, LOW, OTHER_HIGH, OTHER_LOW, OTHER_RIVALRY, RINGS, RIVALRY, ZERO, Scenery, cross, slot_count
+from ..visibility.edges import (
+    HIGH,
+    LOW,
+    OTHER_HIGH,
+    OTHER_LOW,
+    OTHER_RIVALRY,
+    RINGS,
+    RIVALRY,
+    ZERO,
+    Scenery,
+    cross,
+    slot_count,
+)
 from ..visibility.globes import to_sky
 from ..visibility.projection import ProjectedStar
 from ..visibility.sections import Section, depth_at
@@ -62,8 +74,9 @@ class DiscBody:
             same_as[alone], stages["along_x"][alone], stages["along_y"][alone] = alone[0], 0.0, 1.0
         across, along = self._resolution.disc_slices
         planes = slices.planes(scenery, np.unique(same_as), rules(across, graded=False), of_disc=True)
-        room = 8 * len(planes.U) * along
-        while (nodes := _lay_nodes(scenery, planes, rules(along, graded=False), room))[0] < 0:
+        # μ falls as a square root to the rim's sides, so its stretches get more nodes, crowded toward their ends.
+        room, face, rim = 8 * len(planes.U) * along, rules(along, 0.0), rules(2 * along)
+        while (nodes := _lay_nodes(scenery, planes, face, rim, room))[0] < 0:
             room *= 3
         count, phase, (area, radius, mu) = nodes[0], nodes[1][: nodes[0]], nodes[2][:, : nodes[0]]
         return slices.total(len(stages), phase[:count], area, self.intensity(radius, mu), mu)[0][same_as]
@@ -81,7 +94,9 @@ class DiscBody:
 
 
 @compiled
-def _lay_nodes(scenery: Scenery, planes: Planes, rule: Rules, room: int) -> tuple[int, Ints, Floats]:
+def _lay_nodes(
+    scenery: Scenery, planes: Planes, face: Rules, rim: Rules, room: int
+) -> tuple[int, Ints, Floats]:
     """How many nodes there are, or −1 if there is no room; their phases; and their rows of area, radius and μ."""
     phase, rows, used = np.empty(room, np.int64), np.empty((3, room)), 0
     V, Z = np.empty(slot_count(scenery)), np.empty(slot_count(scenery))
@@ -93,13 +108,15 @@ def _lay_nodes(scenery: Scenery, planes: Planes, rule: Rules, room: int) -> tupl
             start, end = end, _next_edge(V, end)
             if end == math.inf:
                 break
-            if not _shows(scenery, k, core, V, U, 0.5 * (start + end)):
+            hit = _hit(scenery, k, U, 0.5 * (start + end))
+            if not (hit.mu > 0.0 and _shows(scenery, k, core, V, 0.5 * (start + end), hit.Z)):
                 continue
+            rule = rim if hit.radius == scenery.disc.outer else face
             if used + rule.counts[0] > room:
                 return -1, phase, rows
             for j in range(rule.counts[0]):
-                hit = _hit(scenery, k, U, start + (end - start) * rule.nodes[0, 0, 0, j])
-                phase[used], rows[0, used] = k, planes.width[plane] * (end - start) * rule.weights[0, 0, 0, j]
+                hit = _hit(scenery, k, U, start + (end - start) * rule.nodes[0, 1, 1, j])
+                phase[used], rows[0, used] = k, planes.width[plane] * (end - start) * rule.weights[0, 1, 1, j]
                 rows[1, used], rows[2, used] = hit.radius, min(hit.mu, 1.0)
                 used += hit.mu > 0.0
     return used, phase, rows
@@ -133,9 +150,8 @@ def _hit(scenery: Scenery, k: int, U: float, V: float) -> Hit:
 
 
 @inner
-def _shows(scenery: Scenery, k: int, core: Section, edges: Floats, U: float, V: float) -> bool:
-    """Whether a bright part of the disc is seen at a point, past the donor and the star at its centre."""
-    hit = _hit(scenery, k, U, V)
-    if not hit.mu > 0.0 or edges[OTHER_LOW] < V < edges[OTHER_HIGH]:
+def _shows(scenery: Scenery, k: int, core: Section, edges: Floats, V: float, Z: float) -> bool:
+    """Whether a point of the disc is seen, past the donor and the star at its centre."""
+    if edges[OTHER_LOW] < V < edges[OTHER_HIGH]:
         return False
-    return not edges[LOW] < V < edges[HIGH] or depth_at(scenery.globes[k].lobe, core, V, math.inf) < hit.Z
+    return not edges[LOW] < V < edges[HIGH] or depth_at(scenery.globes[k].lobe, core, V, math.inf) < Z

@@ -68,8 +68,12 @@ class Model:
     def _source(self, index: int, star: Star) -> Source:
         shines, heated = self.emitter(BODIES[index]), self.irradiation.is_on
         shapes = [_traits_of(figure) for figure in self.layout.figures]
+        lobe = self.layout.figures[index].lobes[0]
         found = {
             Trait.HEATED: heated,
+            Trait.SCORCHED: heated
+            and not self.system.envelope
+            and lobe["distance"] - lobe["nose"] < lobe["pole"],
             Trait.TERMINATED: heated and self.irradiation.is_sharp(index),
             Trait.BEHIND_RIDGE: len(shapes) == 2 and Trait.RIDGED in shapes[1 - index],
         }

@@ -10,9 +10,9 @@ from .. import orbit
 from ..numerics.compiled import Floats
 from ..numerics.resolution import Trait
 from ..surfaces.spin import in_body_frame, star_axes
-from ..system.bodies import is_tilted
 from ..surfaces.spots import Spots
 from ..surfaces.temperature import Photosphere
+from ..system.bodies import is_tilted
 from ..visibility import markings, occulters
 from .disc import DiscBody
 from .model import BODIES, Model
@@ -49,7 +49,7 @@ class Scene:
         drawn = markings.spot_outlines(projected, surface.spots, arcs)
         if shadowed:
             drawn += markings.shadow_edges(projected, disc.slope if disc and index == 0 else 0.0, arcs)
-        if Trait.OBLATE in model.sources[index].traits:
+        if Trait.OBLATE in model.sources[index].traits and not self.system.envelope:
             axes = star_axes(self.system, index)[:2]
             if is_tilted(self.system.stars[index]):
                 axes = in_body_frame(axes, self.motion.turn[:, None])
@@ -91,4 +91,9 @@ class Scene:
         star = self.stars[index]
         stages = star.scenery.stages.copy()
         stages["has_other"] = stages["has_disc"] = False
-        return replace(star, scenery=star.scenery._replace(stages=stages))
+        drawn = (
+            star.scenery.markings[:, :-1] if self.system.disc and index else star.scenery.markings
+        )  # the waterline
+        return replace(
+            star, scenery=star.scenery._replace(stages=stages, markings=np.ascontiguousarray(drawn))
+        )

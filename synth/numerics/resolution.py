@@ -19,6 +19,7 @@ class Trait(Enum):
     BEHIND_RIDGE = "its companion has such an edge, and may pass in front of it"
     NECKED = "it is half of an envelope"
     HEATED = "it is irradiated"
+    SCORCHED = "the source is closer to it than its own radius"
     TERMINATED = "a point source lights it"
     KINKED = "its cube is interpolated linearly"
     SHARP_LIMB = "its cube is spherical"
@@ -32,9 +33,10 @@ _SLICES = {  # planes across a star, and nodes in each
     Trait.BEHIND_RIDGE: (32, 12),
     Trait.NECKED: (16, 20),
     Trait.HEATED: (14, 26),
+    Trait.SCORCHED: (40, 32),
     Trait.TERMINATED: (24, 20),
     Trait.KINKED: (24, 28),
-    Trait.SHARP_LIMB: (40, 48),
+    Trait.SHARP_LIMB: (44, 56),
 }
 
 
@@ -86,7 +88,7 @@ class Resolution(NamedTuple):
     @property
     def disc_slices(self) -> tuple[int, int]:
         """On the disc, the planes between two breaks, and the nodes between two edges."""
-        return self._scaled(8), self._scaled(6)
+        return self._scaled(8), self._scaled(8)
 
     @property
     def series_tolerance(self) -> float:

@@ -45,7 +45,7 @@ _STEPS_PER_SIGMA = (
 )
 _TOP = 0.99  # below this share of the maximum, Sᵖ is under 10⁻¹⁷
 _WINGS = 6  # sigmas of empty grid on each side, so that the Fourier transform does not wrap the line round
-_NODES_PER_SIGMA = 6  # planes, and nodes in each, for every σ in V sin i; they keep neighbours within about σ
+_NODES_PER_SIGMA = 8  # planes, and nodes in each, for every σ in V sin i; they keep neighbours within about σ
 MOST_SIGMAS = 20  # V sin i / σ; the time grows as its square
 _HANDOVER = 0.15  # in V sin i / σ: the stretch below each whole number in which two quadratures are blended
 _NODES_AT_ONCE = 200_000  # some 30 MB of scratch arrays

@@ -91,18 +91,20 @@ def _cut_face(
     if fold[0] < fold[1]:
         for place in fold:
             count = _add_cut(cuts, count, place, cut.bulge[1])
-    if cut.high == cut.neck or (lobe.toward.z > 0.0 and cut.neck[1] > cut.low[1]):
+    if cut.high == cut.neck or (0.0 < lobe.toward.z < lobe.toward.y and cut.neck[1] > cut.low[1]):
         place = place_of(cut, cut.neck[1], cut.neck[2]) - _FLANK
-        count = _add_cut(cuts, count, max(place, cuts[0, 0]), math.nan)
+        count = _add_cut(cuts, count, place, math.nan)
     elif has_steep_nose(lobe) and lobe.toward.z > 0.0:
         place = place_of(cut, lobe.nose * lobe.toward.y, lobe.nose * lobe.toward.z)
-        count = _add_cut(cuts, count, min(place, cuts[count - 1, 0]), math.nan)
+        count = _add_cut(cuts, count, place, math.nan)
     return count
 
 
 @inner
 def _add_cut(cuts: Floats, count: int, place: float, along: float) -> int:
     """A cut that is no edge on the sky takes a V between its neighbours', so that its two pieces share their fate."""
+    if not cuts[0, 0] < place < cuts[count - 1, 0]:
+        return count
     n = count
     while n > 1 and (n == count or cuts[n - 1, 0] > place):
         cuts[n, 0], cuts[n, 1] = cuts[n - 1, 0], cuts[n - 1, 1]

@@ -21,7 +21,7 @@ from ..shapes.roche import crossing, radius
 from .globes import extreme, neck_centre, rim_of_neck
 from .limbs import beside_neck, by_bracketing, by_newton, whole_side
 
-_TOWARD_NECK = 0.4  # of the way from a section's centre to the neck's: where its spokes start
+_TOWARD_NECK = 0.45  # of the way from a section's centre to the neck's: where its spokes start at quadrature
 _TYPICAL_PLANE = 0.3  # of the way to the extreme in U; it is clear of a sharp nose
 
 
@@ -81,12 +81,12 @@ def section(globe: Record, U: float) -> Section:
         outermost = front if side * lobe.toward.y * lobe.toward.z <= 0.0 else rear
         end = _bulge(lobe, centre, guess, side, outermost, width * lobe.pole)
         # A neck that faces the observer lies behind the other half, which begins at its front.
-        rival = front if lobe.toward.z > 0.0 else outermost
+        rival = front if 0.0 < lobe.toward.z < abs(lobe.toward.y) else outermost
         if side * lobe.toward.y > 0.0 and not math.isnan(rival[1]):
             bulge, neck = end, rival
         low, high = high, rival if side * rival[1] > side * end[1] or end == outermost else end
     if not math.isnan(neck[1]) and (lobe.toward.z > 0.0 or neck == (high if lobe.toward.y > 0.0 else low)):
-        middle = moved(centre, _TOWARD_NECK, moved(within, -1.0, centre))
+        middle = moved(centre, _TOWARD_NECK * lobe.toward.y**2, moved(within, -1.0, centre))
         half = moved(middle, -1.0, low) if lobe.toward.y > 0.0 else moved(high, -1.0, middle)
         return Section(low, high, middle, half, globe.thickness * width * abs(globe.low.y), bulge, neck)
     half = scaled(0.5, moved(high, -1.0, low))
@@ -148,7 +148,10 @@ def depth_at(lobe: Record, cut: Section, V: float, nearest: float) -> float:
     if (V - middle[1]) * (cut.neck[1] - V) > 0.0:
         end = cut.neck
     share = (V - middle[1]) / (end[1] - middle[1])
-    floor, guess = moved(middle, share, moved(end, -1.0, middle)), cut.depth * math.sqrt(max(1.0 - share * share, 0.0))
+    floor, guess = (
+        moved(middle, share, moved(end, -1.0, middle)),
+        cut.depth * math.sqrt(max(1.0 - share * share, 0.0)),
+    )
     return floor[2] + crossing(lobe, floor, (0.0, 0.0, 1.0), guess, max(nearest - floor[2], 0.0))
 
 
