@@ -91,7 +91,8 @@ def run(
         advance(len(rows) - 1)
         sampler = _sampler(Scorer(objective, chain.box), objective.work.workers, settings.walkers)
         try:
-            for _ in range(remaining):
+            for done in range(remaining):
+                objective.work.workers.rounds_ahead = 2 * (remaining - done)  # a step moves each half in turn
                 # Each step has its own random stream, so that a resumed chain is the same as an unbroken one.
                 random = np.random.RandomState([settings.seed, len(rows)]).get_state()
                 last = rows[-1]

@@ -1,8 +1,8 @@
 """Sharing a fit's work among the cores.
 
 Threads start at no cost, but only a model's compiled parts run side by side in them. A process runs all of it, but
-takes seconds to start. So the work is shared among threads from the first; and once they have lost as much time as a
-start takes, each thread but the caller's starts a process, and hands it the models when it is ready.
+takes seconds to start. So the work is shared among threads from the first; and once they are set to lose more time
+than a start takes, each thread but the caller's starts a process, and hands it the models when it is ready.
 
 A job is a pure function, so no result depends on where it was computed, or on the number of workers.
 """
@@ -24,7 +24,8 @@ from atmgrid._support.processes import ONE_THREAD, end_with_parent
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-START_UP = 3.0  # seconds that a process takes to import synth and load its kernels
+START_UP = 5.0  # seconds that a process takes to import synth, and load its kernels and cubes
+_USUAL_ROUNDS = 6  # Jacobians: about the fewest that a fit and its errors take
 _BRIEF = 0.004  # seconds: a quicker job is mostly Python, and threads would only hinder one another
 
 
@@ -45,9 +46,13 @@ class Workers:
 
     def __init__(self, count: int) -> None:
         self.count = count
+        #: How many more calls of `map` the caller expects.
+        self.rounds_ahead = _USUAL_ROUNDS
         self._threads = ThreadPoolExecutor(count - 1, initializer=self._enrol) if count > 1 else None
         self._processes: dict[int, _Process] = {}  # by thread
         self._lost = 0.0  # seconds for which the other cores could have worked, and did not
+        self._wants_processes = False
+        self._jobs = 0  # done here so far
         self._usual = math.inf  # seconds that the latest job took
 
     def map(self, function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
@@ -64,9 +69,9 @@ class Workers:
                     return
                 results[index] = function(item)
 
-        started, used = time.perf_counter(), time.process_time()
+        started, used, jobs = time.perf_counter(), time.process_time(), self._jobs
         others = min(self.count, len(items)) - 1
-        is_worthwhile = self._usual > _BRIEF or self._lost > START_UP
+        is_worthwhile = self._usual > _BRIEF or self._wants_processes
         helpers = [self._threads.submit(work) for _ in range(others * is_worthwhile)]
         try:
             work()
@@ -75,20 +80,17 @@ class Workers:
         for helper in helpers:
             if not helper.cancel():
                 helper.result()
-        elapsed, used = time.perf_counter() - started, time.process_time() - used
-        # The cores that could have been busy on average, given that the last round may not fill them.
-        width = len(items) / -(-len(items) // (others + 1))
-        if self._lost <= START_UP:
-            self._lost += max(width * elapsed - used, 0.0) / others
+        if self._jobs > jobs:  # a process would take nothing else off the threads
+            self._count_loss(len(items), time.perf_counter() - started, time.process_time() - used)
         return [results[index] for index in range(len(items))]
 
     def run(self, job: Callable[[Item], Result], argument: Item) -> Result:
         """`job(argument)`, in this thread's process if it has one that is ready. All three must be picklable."""
-        if self._lost > START_UP and (process := self._processes.get(threading.get_ident())):
+        if self._wants_processes and (process := self._processes.get(threading.get_ident())):
             return process.run(job, argument)
         started = time.thread_time()
         result = job(argument)
-        self._usual = time.thread_time() - started
+        self._usual, self._jobs = time.thread_time() - started, self._jobs + 1
         return result
 
     def close(self) -> None:
@@ -99,6 +101,17 @@ class Workers:
             for process in list(self._processes.values()):
                 process.close()
             self._processes.clear()
+
+    def _count_loss(self, items: int, elapsed: float, used: float) -> None:
+        """Weigh a round of `map` that took `elapsed` seconds, and `used` seconds of CPU time."""
+        threads = min(self.count, items)
+        could_be_busy = items / math.ceil(
+            items / threads
+        )  # cores, on average: the last items may not fill them all
+        loss = max(could_be_busy * elapsed - used, 0.0) / (threads - 1)
+        self._lost += loss
+        # Work that has gone on for long will probably go on for as long again.
+        self._wants_processes |= max(self._lost, loss * self.rounds_ahead) > START_UP
 
     def _enrol(self) -> None:
         self._processes[threading.get_ident()] = _Process()

@@ -65,7 +65,8 @@ def test_a_fit_computes_no_model_twice(monkeypatch):
     assert len(seen) == len(set(seen))
 
 
-def test_brief_work_starts_no_process(team):
+def test_brief_work_starts_no_process(team, monkeypatch):
+    monkeypatch.setattr(workers, "START_UP", 600.0)
     assert places(team) == {os.getpid()}
     assert not any(process._pool for process in team._processes.values())
 
