@@ -13,9 +13,9 @@ import math
 
 import numpy as np
 
-from ..numerics.compiled import Floats, compiled
+from ..numerics.compiled import Floats, compiled, inner
 from ..radiation.emitters import Emitter
-from ..shapes.mesh import mesh_on
+from ..shapes.mesh import Mesh, mesh_on
 from ..surfaces.temperature import Photosphere
 
 
@@ -23,67 +23,95 @@ class Ellipsoidal:
     """For a star whose shape and temperatures are fixed in the turning frame and symmetric in y and z."""
 
     def __init__(self, photosphere: Photosphere, emitter: Emitter, counts: tuple[int, int, int]) -> None:
-        rings, sectors, self._degree = counts
-        self._orders = sectors
+        rings, sectors, degree = counts
         mesh = mesh_on(photosphere.darkened.lobes, rings, sectors)
-        x, y, z, nx, ny, nz, gravity, area = (field.ravel() for field in mesh[:8])
+        x, y, z, gravity = mesh.x.ravel(), mesh.y.ravel(), mesh.z.ravel(), mesh.gravity.ravel()
         log_teff, logg = photosphere.at(np.zeros(len(x), np.int64), gravity, x, y, z)
-        moments = emitter.moments(log_teff, logg, self._degree).swapaxes(0, 1)  # [l, element, band]
-        normal = np.stack([nx, ny, nz])
-        even = _harmonics(normal, area, self._degree, self._orders, 0)
-        self._flux = self._weighted(even @ moments, 0)
-        # Velocities need fewer terms than fluxes.
-        self._coarse = self._degree if photosphere.heating else self._degree // 2
-        first = np.ascontiguousarray(moments[: self._coarse + 1, :, :1])
-        self._x = self._weighted(even[: self._coarse + 1] @ (first * x[:, None]), 0)
-        self._y = self._weighted(_harmonics(normal, area * y, self._coarse, self._orders // 2, 1) @ first, 1)
+        moments = np.ascontiguousarray(emitter.moments(log_teff, logg, degree).transpose(1, 2, 0))
+        self._even, self._odd = _sum_over_surface(mesh, moments)
 
     @property
     def mean_flux(self) -> Floats:
         """In each band, over all directions."""
-        return self._flux[0]
-
-    @staticmethod
-    def _weighted(sums: Floats, first_order: int) -> Floats:
-        """Four quadrants, times (2l + 1)/2 of the series, times 2 − δ_m0 of the addition theorem."""
-        sums *= 4.0 * (2.0 * np.arange(len(sums)) + 1.0)[:, None, None]
-        if first_order == 0:
-            sums[:, 0] *= 0.5
-        return sums.reshape(-1, sums.shape[2])
+        return self._even[0, 0, :-1]
 
     def __call__(self, axes: Floats) -> tuple[Floats, Floats]:
-        """The flux [phase, band], and the first band's moment in the lever of rotation, y e_x − x e_y.
+        """The flux [phase, band], and the first band's moment in the lever of rotation.
 
         The attitudes are as in `ProjectedStar.axes`.
         """
-        toward, ones = np.ascontiguousarray(axes[:, :, 2].T), np.ones(len(axes))
-        even = _harmonics(toward, ones, self._degree, self._orders, 0).reshape(-1, len(axes)).T
-        odd = _harmonics(toward, ones, self._coarse, self._orders // 2, 1).reshape(-1, len(axes)).T
-        moment = toward[0] * (odd @ self._y[:, 0]) - toward[1] * (even[:, : len(self._x)] @ self._x[:, 0])
-        return even @ self._flux, moment
+        return _sum_over_terms(self._even, self._odd, axes)
 
 
 @compiled
-def _harmonics(unit: Floats, weight: Floats, degree: int, orders: int, first_order: int) -> Floats:
-    """weight × √((l − m)!/(l + m)!) P_l^m(x) cos mφ for unit vectors (x, y, z), with φ from y toward z.
+def _sum_over_surface(mesh: Mesh, moments: Floats) -> tuple[Floats, Floats]:
+    """From moments[l, band, element], the terms [l, order, column] of even m, and [l, order] of odd m.
 
-    The result is [l, order, vector], for every second m from `first_order`.
+    The even ones are for the flux in each band and then for the first band's moment in x; the odd, for that in y.
+    Each is four quadrants, times (2l + 1)/2 of the series, times 2 − δ_m0 of the addition theorem.
     """
-    out = np.zeros((degree + 1, orders, len(weight)))
-    x, real, imaginary = unit[0], weight.copy(), np.zeros(len(weight))
-    for m in range(min(first_order + 2 * orders - 1, degree + 1)):
-        if m % 2 == first_order:
-            rows = out[:, m // 2]
-            for n in range(len(x)):
-                rows[m, n] = real[n]
-            for level in range(m + 1, degree + 1):
-                norm = 1.0 / math.sqrt(level * level - m * m)
-                a, b = (2 * level - 1) * norm, math.sqrt((level - 1) ** 2 - m * m) * norm
-                new, last, before = out[level, m // 2], out[level - 1, m // 2], out[max(level - 2, m), m // 2]
-                for n in range(len(x)):
-                    new[n] = a * x[n] * last[n] - b * before[n]
-        scale = math.sqrt((2 * m + 1) / (2 * m + 2))
+    (levels, bands, count), orders = moments.shape, mesh.x.shape[2]
+    normal = mesh.normal_x.ravel(), mesh.normal_y.ravel(), mesh.normal_z.ravel()
+    x, y, area = mesh.x.ravel(), mesh.y.ravel(), mesh.area.ravel()
+    even, odd, work = np.zeros((levels, orders, bands + 1)), np.zeros((levels, orders // 2)), np.empty((4, count))
+    for m in range(min(2 * orders - 1, levels)):
+        _next_order(normal, m, work)
+        for level in range(m, levels if m % 2 == 0 or m // 2 < odd.shape[1] else 0):
+            _next_degree(normal[0], level, m, work)
+            harmonic, factor = work[2 + level % 2], (2 * level + 1) * (4.0 if m else 2.0)
+            for band in range(0 if m % 2 else bands):
+                total = 0.0
+                for n in range(count):
+                    total += harmonic[n] * area[n] * moments[level, band, n]
+                even[level, m // 2, band] = factor * total
+            total, arm = 0.0, y if m % 2 else x
+            for n in range(count):
+                total += harmonic[n] * area[n] * moments[level, 0, n] * arm[n]
+            if m % 2:
+                odd[level, m // 2] = factor * total
+            else:
+                even[level, m // 2, bands] = factor * total
+    return even, odd
+
+
+@compiled
+def _sum_over_terms(even: Floats, odd: Floats, axes: Floats) -> tuple[Floats, Floats]:
+    """The flux, and the moment in y e_x − x e_y, toward the observer's direction e at each phase."""
+    (levels, orders, columns), count = even.shape, len(axes)
+    toward = axes[:, 0, 2].copy(), axes[:, 1, 2].copy(), axes[:, 2, 2].copy()
+    flux, moment, work = np.zeros((columns - 1, count)), np.zeros(count), np.empty((4, count))
+    for m in range(min(2 * orders - 1, levels)):
+        _next_order(toward, m, work)
+        for level in range(m, levels if m % 2 == 0 or m // 2 < odd.shape[1] else 0):
+            _next_degree(toward[0], level, m, work)
+            harmonic = work[2 + level % 2]
+            for band in range(0 if m % 2 else columns - 1):
+                for n in range(count):
+                    flux[band, n] += even[level, m // 2, band] * harmonic[n]
+            term, arm = (odd[level, m // 2], toward[0]) if m % 2 else (-even[level, m // 2, -1], toward[1])
+            for n in range(count):
+                moment[n] += term * harmonic[n] * arm[n]
+    return flux.T, moment
+
+
+@inner
+def _next_order(unit: tuple[Floats, Floats, Floats], m: int, work: Floats) -> None:
+    """Step work[0] + i work[1] up to √((2m)!)/(2^m m!) (y + iz)^m, the harmonic with l = m, for unit vectors (x, y, z)."""
+    real, imaginary, scale = work[0], work[1], math.sqrt((2 * m - 1) / (2 * m)) if m else 0.0
+    for n in range(len(real)):
+        y, z = scale * unit[1][n], scale * unit[2][n]
+        real[n], imaginary[n] = (real[n] * y - imaginary[n] * z, real[n] * z + imaginary[n] * y) if m else (1.0, 0.0)
+
+
+@inner
+def _next_degree(x: Floats, level: int, m: int, work: Floats) -> None:
+    """Put √((l − m)!/(l + m)!) P_l^m(x) cos mφ in work[2 + l % 2], where φ runs from y toward z."""
+    new, last = work[2 + level % 2], work[3 - level % 2]
+    if level == m:
         for n in range(len(x)):
-            y, z = scale * unit[1, n], scale * unit[2, n]
-            real[n], imaginary[n] = real[n] * y - imaginary[n] * z, real[n] * z + imaginary[n] * y
-    return out
+            new[n], last[n] = work[0, n], 0.0
+        return
+    norm = 1.0 / math.sqrt(level * level - m * m)
+    a, b = (2 * level - 1) * norm, math.sqrt((level - 1) ** 2 - m * m) * norm
+    for n in range(len(x)):
+        new[n] = a * x[n] * last[n] - b * new[n]

@@ -11,7 +11,6 @@ from ..numerics.constants import KM, R_SUN
 from ..numerics.resolution import Resolution, Trait
 from ..radiation.blackbody import planck_slope
 from ..radiation.emitters import Emitter, bands_of, emitter, for_each_band
-from ..shapes.figure import Figure
 from ..surfaces.irradiation import Irradiation
 from ..surfaces.temperature import Photosphere
 from ..system import Atmosphere, Star, System
@@ -20,6 +19,7 @@ from ..visibility.arrangement import Arrangement
 from . import third_light
 from .harmonics import Ellipsoidal
 from .star import Source
+from .traits import traits_of
 
 BODIES = ("star1", "star2", "disc", "third_light")
 
@@ -66,18 +66,8 @@ class Model:
         return self._emitters[body]
 
     def _source(self, index: int, star: Star) -> Source:
-        shines, heated = self.emitter(BODIES[index]), self.irradiation.is_on
-        shapes = [_traits_of(figure) for figure in self.layout.figures]
-        lobe = self.layout.figures[index].lobes[0]
-        found = {
-            Trait.HEATED: heated,
-            Trait.SCORCHED: heated
-            and not self.system.envelope
-            and lobe["distance"] - lobe["nose"] < lobe["pole"],
-            Trait.TERMINATED: heated and self.irradiation.is_sharp(index),
-            Trait.BEHIND_RIDGE: len(shapes) == 2 and Trait.RIDGED in shapes[1 - index],
-        }
-        traits = {trait for trait, holds in found.items() if holds} | shapes[index]
+        shines = self.emitter(BODIES[index])
+        traits = traits_of(index, self.layout.figures, self.irradiation)
         spin_rate = star.rotation * orbit.frequency(self.system.orbit) * self.length / KM
         beaming = self._beaming(star, BODIES[index])
         return Source(shines, spin_rate, beaming, self.resolution, shines.traits.union(traits))
@@ -114,17 +104,3 @@ class Model:
                 )
             )
         return self._third_light
-
-
-def _traits_of(figure: Figure) -> set[Trait]:
-    """What makes a shape hard to integrate. The limits were set with ``benchmarks.convergence``."""
-    lobe = figure.lobes[0]
-    flattening = lobe["centrifugal"] * lobe["pole"] ** 3  # 4/27 at break-up
-    found = {
-        Trait.NECKED: lobe["neck"] < np.inf,
-        Trait.POINTED: lobe["nose"] > 1.15 * lobe["pole"],
-        Trait.CUSPED: figure.fill > 0.92,
-        Trait.OBLATE: flattening > 0.085,
-        Trait.RIDGED: flattening > 0.115,
-    }
-    return {trait for trait, holds in found.items() if holds}

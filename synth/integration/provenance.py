@@ -1,6 +1,8 @@
 """Where a system's intensities come from, and what the user must be told about that."""
 
+import math
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,32 +41,29 @@ class Provenance(NamedTuple):
 def survey(model: Model) -> Provenance:
     """Judge each body against its cube, at periastron and apastron. Raises OffGridError."""
     system = model.system
-    if all(atmosphere_of(system, body).blackbody for body in BODIES if getattr(system, body)):
-        return Provenance(False, False, np.zeros(2), (), ())
-    apsides = (
-        orbit.periastron_phase(system.orbit) + np.array([0.0, 0.5])
-        if system.orbit.eccentricity
-        else np.zeros(1)
-    )
-    scene = Scene(model, apsides)
+    apsides = orbit.periastron_phase(system.orbit) + np.array([0.0, 0.5]) if system.orbit.eccentricity else np.zeros(1)
+    at_apsides = cache(lambda: Scene(model, apsides))
     idealised, shares, cautions, remarks = False, np.zeros(len(BODIES)), list[str](), list[str]()
     composite = False
     for index, body in enumerate(BODIES):
-        shines: Any = scene.disc if body == "disc" else getattr(scene.system, body)
+        shines: Any = system.disc and at_apsides().disc if body == "disc" else getattr(system, body)
         if (
             body == "third_light" and shines and shines.fraction is not None
         ):  # it has no intensities of its own
             continue
         if not shines or not isinstance(source := model.emitter(body), CubeEmitter):
             continue
-        atmosphere, idealised = atmosphere_of(scene.system, body), idealised or source.idealised
+        atmosphere, idealised = atmosphere_of(system, body), idealised or source.idealised
         composite |= source.composite
-        if scene.disc and scene.system.disc and body == "disc":
-            own = scene.system.disc.atmosphere is not None
-            surface, found = coverage.judge_disc(atmosphere, source, *scene.disc.annuli(), own_atmosphere=own)
+        if index < 2 and _is_well_within(model, index, source):
+            cautions += source.cautions
+            continue
+        if system.disc and body == "disc":
+            own = system.disc.atmosphere is not None
+            surface, found = coverage.judge_disc(atmosphere, source, *shines.annuli(), own_atmosphere=own)
         else:
             verdicts = [
-                (coverage.judge_star(body, atmosphere, source, s), s) for s in _surfaces(scene, index)
+                (coverage.judge_star(body, atmosphere, source, s), s) for s in _surfaces(at_apsides(), index)
             ]
             (shares[index], found), surface = max(verdicts, key=lambda verdict: verdict[0][0])
         cautions += [*found, *coverage.about_the_models(body, atmosphere, source, surface)]
@@ -74,6 +73,22 @@ def survey(model: Model) -> Provenance:
             )
     remarks += [COMPOSITE] * composite
     return Provenance(idealised, composite, shares[:2], tuple(dict.fromkeys(cautions)), tuple(remarks))
+
+
+def _is_well_within(model: Model, index: int, source: CubeEmitter) -> bool:
+    """Whether bounds on a star's temperatures and gravities show, at little cost, that there is nothing to tell."""
+    star, figure = model.system.stars[index], model.layout.figures[index]
+    if figure.fill > 0.8 or (source.spherical and "limb" not in star.atmosphere.model_fields_set):
+        return False
+    # The mesh misses the very nose and pole, and the star changes a little round the orbit.
+    gravity = np.array([0.95 * figure.mesh.gravity.min(), 1.05 * figure.mesh.gravity.max()])
+    (coolest, hottest), (lowest, highest) = model.arrangement.tides.at_periastron[index].at(0, gravity)
+    for spot in star.spots:
+        coolest += min(math.log(spot.temperature_factor), 0.0)
+        hottest += max(math.log(spot.temperature_factor), 0.0)
+    if model.irradiation.is_on:
+        hottest += 0.25 * math.log1p(2.0 * model.irradiation.strength(index))
+    return source.is_sound_within((coolest, hottest), (lowest, highest))
 
 
 def _surfaces(scene: Scene, index: int) -> Iterator[Surface]:

@@ -20,7 +20,7 @@ from .polynomials import chebyshev_basis
 
 NODES = np.linspace(0.0, 1.0, 9)  # within a leaf
 _INSET = 3e-4  # ε
-_BINS = 32  # of a panel, in which it is noted where the curves are read
+_BINS = 64  # of a panel, in which it is noted where the curves are read
 
 _TO_CHEBYSHEV = np.linalg.inv(chebyshev_basis(2.0 * NODES - 1.0, len(NODES)))
 _TO_MIDDLES = chebyshev_basis(NODES[1:] + NODES[:-1] - 1.0, len(NODES)) @ _TO_CHEBYSHEV
@@ -43,7 +43,7 @@ class Leaves(NamedTuple):
     def touch(self, needed: Bools) -> Bools:
         """Whether each holds any of the bins that `coverage` marks."""
         before = np.cumsum(needed, axis=1)
-        first, last = ((u * _BINS).astype(np.int64) for u in (self.start, self.start + self.width - 1e-9))
+        first, last = (_BINS * _share_at(np.stack([self.start, self.start + self.width]))).astype(np.int64)
         return np.asarray(needed[self.panel, first] | (before[self.panel, last] > before[self.panel, first]))
 
 
@@ -64,9 +64,15 @@ class Stretches(NamedTuple):
 
 def phases_of(breaks: Floats, leaves: Leaves, places: Floats) -> Floats:
     """[leaf, place, orbit], for places from 0 to 1 within each leaf, and the panels' ends breaks[orbit, break]."""
-    v = _INSET + (1.0 - 2.0 * _INSET) * (leaves.start[:, None] + leaves.width[:, None] * places)[..., None]
+    share = _share_at(leaves.start[:, None] + leaves.width[:, None] * places)[..., None]
     start, end = breaks.T[leaves.panel, None], breaks.T[leaves.panel + 1, None]
-    return np.asarray(start + (end - start) * v * v * (3.0 - 2.0 * v))
+    return np.asarray(start + (end - start) * share)
+
+
+def _share_at(u: Floats) -> Floats:
+    """(φ − a) / (b − a)."""
+    v = _INSET + (1.0 - 2.0 * _INSET) * u
+    return v * v * (3.0 - 2.0 * v)
 
 
 def _mapped(matrix: Floats, values: Floats) -> Floats:
@@ -118,8 +124,13 @@ def _last_at_or_before(ascending: Floats, low: int, high: int, value: float) -> 
 
 
 @inner
+def _share(breaks: Floats, panel: int, phase: float) -> float:
+    return float((phase - breaks[panel]) / (breaks[panel + 1] - breaks[panel]))
+
+
+@inner
 def _u_at(breaks: Floats, panel: int, phase: float) -> float:
-    share = (phase - breaks[panel]) / (breaks[panel + 1] - breaks[panel])
+    share = _share(breaks, panel, phase)
     v = 0.0 if share <= 0.0 else 1.0 if share >= 1.0 else 0.5 - math.sin(math.asin(1.0 - 2.0 * share) / 3.0)
     return (v - _INSET) / (1.0 - 2.0 * _INSET)
 
@@ -134,14 +145,14 @@ def _panels_of(breaks: Floats, start: float, end: float) -> range:
 
 @compiled
 def coverage(breaks: Floats, stretches: Stretches) -> Bools:
-    """[panel, bin]: where in u the stretches lie, given each orbit's breaks."""
+    """[panel, bin]: in which even parts of each panel's phases the stretches lie, given each orbit's breaks."""
     needed = np.zeros((breaks.shape[1] - 1, _BINS), np.bool_)
     for n, orbit in enumerate(stretches.orbit):
         start, end = stretches.start[n], stretches.end[n]
         for panel in _panels_of(breaks[orbit], start, end):
-            low = _u_at(breaks[orbit], panel, start)
-            high = _u_at(breaks[orbit], panel, end) if end > start else low
-            for part in range(min(int(low * _BINS), _BINS - 1), min(int(high * _BINS), _BINS - 1) + 1):
+            first = int(_BINS * max(_share(breaks[orbit], panel, start), 0.0))
+            last = int(_BINS * max(_share(breaks[orbit], panel, end), 0.0))
+            for part in range(min(first, _BINS - 1), min(last, _BINS - 1) + 1):
                 needed[panel, part] = True
     return needed
 

@@ -18,23 +18,26 @@ class Trait(Enum):
     RIDGED = "it spins so fast that its equator is nearly an edge"
     BEHIND_RIDGE = "its companion has such an edge, and may pass in front of it"
     NECKED = "it is half of an envelope"
-    HEATED = "it is irradiated"
+    HEATED = "it is irradiated enough to matter"
+    SPOTLIT = "the source is small, so the penumbra is narrow"
     SCORCHED = "the source is closer to it than its own radius"
     TERMINATED = "a point source lights it"
     KINKED = "its cube is interpolated linearly"
     SHARP_LIMB = "its cube is spherical"
 
 
+_PLAIN = (9, 11)
 _SLICES = {  # planes across a star, and nodes in each
-    Trait.POINTED: (12, 12),
-    Trait.CUSPED: (14, 14),
+    Trait.POINTED: (10, 12),
+    Trait.CUSPED: (12, 13),
     Trait.OBLATE: (16, 16),
     Trait.RIDGED: (24, 24),
     Trait.BEHIND_RIDGE: (32, 12),
-    Trait.NECKED: (16, 20),
-    Trait.HEATED: (14, 26),
+    Trait.NECKED: (11, 18),
+    Trait.HEATED: (12, 16),
+    Trait.SPOTLIT: (18, 28),
     Trait.SCORCHED: (40, 32),
-    Trait.TERMINATED: (24, 20),
+    Trait.TERMINATED: (28, 20),
     Trait.KINKED: (24, 28),
     Trait.SHARP_LIMB: (44, 56),
 }
@@ -48,7 +51,7 @@ class Resolution(NamedTuple):
 
     def slices(self, traits: Iterable[Trait]) -> tuple[int, int]:
         """The planes across a star when nothing is in the way, and the nodes in each."""
-        planes, nodes = zip((11, 12), *(_SLICES[trait] for trait in traits), strict=True)
+        planes, nodes = zip(_PLAIN, *(_SLICES[trait] for trait in traits), strict=True)
         return self._scaled(max(planes)), self._scaled(max(nodes))
 
     def harmonics(self, traits: frozenset[Trait]) -> tuple[int, int, int]:
@@ -57,7 +60,8 @@ class Resolution(NamedTuple):
             (36, 160) if Trait.CUSPED in traits else (24, 48) if Trait.POINTED in traits else (18, 32)
         )
         degree = sharp if Trait.SHARP_LIMB in traits else plain
-        rings = 128 if Trait.HEATED in traits else max(degree + 16, 96 if Trait.KINKED in traits else 36)
+        least = 128 if Trait.SPOTLIT in traits else 96 if traits & {Trait.HEATED, Trait.KINKED} else 36
+        rings = max(degree + 16, least)
         return self._scaled(rings), self._scaled(6), self._scaled(degree)
 
     def profile_samples(self, sharp_limb: bool) -> int:

@@ -69,9 +69,7 @@ def light_curve(
         raise AtmgridError("Give either phases or times.")
     axis = "phase" if times is None else "time"
     stamps = numbers("phases", phases, PHASE) if times is None else numbers("times", times, "d")
-    coordinates = {axis: (axis, stamps, {"units": "1" if times is None else "d"})}
-    if times is not None:
-        coordinates["phase"] = (axis, phases_at(system.orbit, stamps), {"units": "1"})
+    own_phases = stamps if times is None else phases_at(system.orbit, stamps)
     lengths = numbers("exposure", exposure, "d")
     if len(lengths) not in (1, len(stamps)):
         raise AtmgridError(f"exposure must be one number, or one for each of the {len(stamps)} {axis}s.")
@@ -84,36 +82,54 @@ def light_curve(
     elif (distance := number("distance", distance, "pc")) <= 0.0:
         raise AtmgridError(f"distance is in parsecs, and must be above 0, not {distance}.")
 
-    curves = evaluate(system, coordinates["phase"][1], lengths)
+    curves = evaluate(system, own_phases, lengths)
     present = [k for k, body in enumerate(BODIES) if getattr(system, body)]
     flux = curves.flux.sum(axis=1)
-    variables = {
-        "flux": ((axis, "band"), flux, {"units": FLUX_UNITS, "long_name": "flux"}),
-        "rv": ((axis, "star"), curves.rv, {"units": "km s-1", "long_name": "radial velocity"}),
-        "body_flux": (
-            (axis, "body", "band"),
-            curves.flux[:, present],
-            {"units": FLUX_UNITS, "long_name": "flux"},
-        ),
-        "off_grid_share": (
-            ("star",),
-            curves.provenance.off_grid,
-            {"units": "1", "long_name": "light from outside the cube"},
-        ),
+    values = {
+        "flux": flux,
+        "rv": curves.rv,
+        "body_flux": curves.flux[:, present],
+        "off_grid_share": curves.provenance.off_grid,
     }
     if distance is not None:
         for scale in ("Vega", "AB"):
             zero = np.array([band.zero_point(scale) for band in bands_of(system)]) * (distance * PARSEC) ** 2
             with np.errstate(divide="ignore"):
-                magnitude = -2.5 * np.log10(flux / zero)
-            label = {"units": "mag", "long_name": f"{scale} magnitude"}
-            variables[f"mag_{scale.lower()}"] = ((axis, "band"), magnitude, label)
-    names = _names(tuple(band.name for band in system.bands), tuple(BODIES[k] for k in present))
-    result = xr.Dataset(variables | coordinates, names, labels(curves.provenance, "Light curve"))
+                values[f"mag_{scale.lower()}"] = -2.5 * np.log10(flux / zero)
+    if times is not None:
+        values["phase"] = own_phases
+    names = tuple(band.name for band in system.bands), tuple(BODIES[k] for k in present), tuple(values)
+    result = _template(axis, stamps.tobytes(), *names).copy(data=values)
+    result.attrs = labels(curves.provenance, "Light curve")
     return result if times is None else result.set_coords("phase")
+
+
+@lru_cache(maxsize=4)
+def _template(
+    axis: str, stamps: bytes, bands: tuple[str, ...], bodies: tuple[str, ...], variables: tuple[str, ...]
+) -> xr.Dataset:
+    """A result without its values. xarray takes longer to build one than a simple curve does, so it is kept."""
+    at = np.frombuffer(stamps)
+    sizes = {axis: len(at), "band": len(bands), "star": 2, "body": len(bodies)}
+    layout = {
+        "flux": ((axis, "band"), {"units": FLUX_UNITS, "long_name": "flux"}),
+        "rv": ((axis, "star"), {"units": "km s-1", "long_name": "radial velocity"}),
+        "body_flux": ((axis, "body", "band"), {"units": FLUX_UNITS, "long_name": "flux"}),
+        "off_grid_share": (("star",), {"units": "1", "long_name": "light from outside the cube"}),
+        "mag_vega": ((axis, "band"), {"units": "mag", "long_name": "Vega magnitude"}),
+        "mag_ab": ((axis, "band"), {"units": "mag", "long_name": "AB magnitude"}),
+        "phase": ((axis,), {"units": "1"}),
+    }
+    empty = {
+        name: (dims, np.broadcast_to(np.nan, [sizes[dim] for dim in dims]), attributes)
+        for name in variables
+        for dims, attributes in [layout[name]]
+    }
+    stamped = {axis: (axis, at, {"units": "1" if axis == "phase" else "d"})}
+    return xr.Dataset(empty | stamped, _names(bands, bodies))
 
 
 @lru_cache(maxsize=16)
 def _names(bands: tuple[str, ...], bodies: tuple[str, ...]) -> xr.Coordinates:
-    """Indexing text takes xarray a tenth of a simple curve's time, so it is done once."""
+    """Indexing text is slow too, and serves all stamps."""
     return xr.Coordinates({"band": list(bands), "star": [1, 2], "body": list(bodies)})

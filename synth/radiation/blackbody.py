@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -57,23 +58,44 @@ class BlackbodyEmitter:
     traits: frozenset[Trait] = frozenset()
 
     def __init__(
-        self, bands: tuple[atmgrid.Band, ...], law: str, coefficients: Floats, monochromatic: bool
+        self,
+        bands: tuple[atmgrid.Band, ...],
+        law: str,
+        coefficients: tuple[tuple[float, ...], ...],
+        monochromatic: bool,
     ) -> None:
-        self._bands, self._law, self._monochromatic = bands, law, monochromatic
-        self.band_count = len(bands)
-        self._coefficients = coefficients[:, None, :]
-        mu, weight = disc_rule(SMOOTH)
-        self._norm = 1.0 if monochromatic else 1.0 / (self._profile(mu) @ weight)[:, None]
-
-    def _profile(self, mu: Floats) -> Floats:
-        return atmgrid.limb_law(self._law, self._coefficients, mu)
+        self.band_count, self._table = len(bands), _table(bands, monochromatic)
+        self._law = _Law(law, coefficients, normalised=not monochromatic)
 
     def intensity(self, log_teff: Floats, logg: Floats, mu: Floats) -> Floats:
-        return planck(self._bands, log_teff, self._monochromatic) * (self._norm * self._profile(mu)).T
+        return (np.exp(_lookup(self._table, log_teff)) * _profile(self._law, mu)).T
 
     for_quadrature = intensity
 
     def moments(self, log_teff: Floats, logg: Floats, degree: int) -> Floats:
-        samples = max(SMOOTH, 2 * degree)
-        law = moment_matrix(samples, degree) @ (self._norm * self._profile(disc_rule(samples)[0])).T
-        return (law[:, None, :] * planck(self._bands, log_teff, self._monochromatic)).swapaxes(0, 1)
+        return (_moments(self._law, degree) * np.exp(_lookup(self._table, log_teff))).transpose(2, 0, 1)
+
+
+class _Law(NamedTuple):
+    name: str
+    coefficients: tuple[tuple[float, ...], ...]  # for each band
+    normalised: bool
+
+
+@lru_cache(maxsize=16)
+def _coefficients_and_scale(law: _Law) -> tuple[Floats, Floats | float]:
+    coefficients, (mu, weight) = np.array(law.coefficients)[:, None, :], disc_rule(SMOOTH)
+    return coefficients, 1.0 / (atmgrid.limb_law(law.name, coefficients, mu) @ weight)[:, None] if law.normalised else 1.0
+
+
+def _profile(law: _Law, mu: Floats) -> Floats:
+    """[band, point]."""
+    coefficients, scale = _coefficients_and_scale(law)
+    return np.asarray(scale * atmgrid.limb_law(law.name, coefficients, mu))
+
+
+@lru_cache(maxsize=16)
+def _moments(law: _Law, degree: int) -> Floats:
+    """[l, band, 1]."""
+    samples = max(SMOOTH, 2 * degree)
+    return (moment_matrix(samples, degree) @ _profile(law, disc_rule(samples)[0]).T)[..., None]

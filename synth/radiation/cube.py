@@ -1,5 +1,6 @@
 """Intensities from a cube."""
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +12,8 @@ from ..numerics.compiled import Bools, Floats
 from ..numerics.resolution import Resolution, Trait
 from .lattice import Lattice
 from .profiles import disc_rule, moment_matrix, projection_matrix
+
+_BOX_STEPS = 0.005, 0.05  # in ln T and log g: finer than any published grid
 
 
 class CubeEmitter:
@@ -38,6 +41,7 @@ class CubeEmitter:
             projection_matrix(self._samples, Resolution(accuracy).profile_degree(sharp_limb))
         )
         self._moments: dict[int, Lattice] = {}
+        self._sound: dict[tuple[tuple[int, int], ...], bool] = {}
 
     def _lattice(self, matrix: Floats) -> Lattice:
         mu = disc_rule(self._samples)[0]
@@ -60,6 +64,18 @@ class CubeEmitter:
 
     def covers(self, log_teff: Floats, logg: Floats) -> Bools:
         return self.interpolate.covers(np.exp(log_teff), logg, self.mh)
+
+    def is_sound_within(self, log_teff: tuple[float, float], logg: tuple[float, float]) -> bool:
+        """Whether the cube covers these ranges, and no outlying model bears on them. They are rounded outward."""
+        box = tuple(
+            (math.floor(low / step), math.ceil(high / step))
+            for (low, high), step in zip((log_teff, logg), _BOX_STEPS, strict=True)
+        )
+        if box not in self._sound:
+            warmth, gravity = (step * np.arange(low, high + 1) for (low, high), step in zip(box, _BOX_STEPS, strict=True))
+            points = np.exp(warmth)[:, None], gravity, self.mh
+            self._sound[box] = bool(self.interpolate.covers(*points).all()) and not self.interpolate.outliers(*points)
+        return self._sound[box]
 
     def covers_within(self, log_teff: Floats, logg: Floats, teff_share: float, logg_step: float) -> Bools:
         """Whether each point is covered once it may move to a node that is no further than this."""

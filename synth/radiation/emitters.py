@@ -5,7 +5,6 @@ import threading
 from functools import lru_cache
 from typing import NamedTuple, Protocol, TypeVar
 
-import numpy as np
 import xarray as xr
 
 import atmgrid
@@ -96,7 +95,7 @@ def emitter(atmosphere: Atmosphere, bands: Bands, accuracy: float, key: str) -> 
     """`key` names the atmosphere in messages."""
     if blackbody := atmosphere.blackbody:
         coefficients = for_each_band(blackbody.coefficients, bands, f"{key}.blackbody.coefficients")
-        return BlackbodyEmitter(bands, blackbody.law, np.array(coefficients), blackbody.monochromatic)
+        return BlackbodyEmitter(bands, blackbody.law, tuple(coefficients), blackbody.monochromatic)
     source = (
         cube_version(atmosphere.cube, key)
         if atmosphere.cube

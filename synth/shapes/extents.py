@@ -25,13 +25,21 @@ def blank(q: float, rotation: float, distance: Floats) -> Records:
 
 @inner
 def saddle(q: float, distance: float, centrifugal: float, side: float) -> float:
-    """x where ∂Ω/∂x vanishes: L1 for side = 1, and the point behind the star for −1. 52 halvings fix every bit."""
-    near, far = 0.0, distance if side > 0.0 else -3.0 * distance
-    for _ in range(52):
-        x = 0.5 * (near + far)
-        outward = side * (q / (distance - x) ** 2 - q / distance**2 + 2.0 * centrifugal * x)
-        near, far = (x, far) if outward * x * x < 1.0 else (near, x)
-    return near
+    """x where ∂Ω/∂x vanishes: L1 for side = 1, and the point behind the star for −1.
+
+    Newton's method, within a bracket, on the outward pull times x², which is 1 there.
+    """
+    near, far = 0.0, distance if side > 0.0 else 3.0 * distance
+    r = min(1.0 / (2.0 * centrifugal + 2.0 * q / distance**3) ** (1.0 / 3.0), 0.5 * distance)
+    for _ in range(60):
+        apart = distance - side * r
+        pull = side * q * (1.0 / apart**2 - 1.0 / distance**2) + 2.0 * centrifugal * r
+        near, far = (r, far) if pull * r * r < 1.0 else (near, r)
+        step = (pull * r * r - 1.0) / (2.0 * r * (pull + r * (q / apart**3 + centrifugal)))
+        if abs(step) < 1e-9 * min(r, apart):
+            return side * (r - step)
+        r = r - step if near < r - step < far else 0.5 * (near + far)
+    return side * r
 
 
 @inner

@@ -17,6 +17,8 @@ class Figure(NamedTuple):
     lobes: Records
     mesh: Mesh
     radius: Floats  # of the sphere of equal volume
+    flattening: float  # the greatest C r_pole³, which is 4/27 at break-up
+    fill: float  # the greatest x_point / x_L1
 
     @property
     def polar_gravity(self) -> Floats:
@@ -25,10 +27,6 @@ class Figure(NamedTuple):
         other = self.lobes["q"] / np.hypot(pole, distance) ** 3
         return np.hypot(pole**-2 + other * pole, other * distance - self.lobes["q"] / distance**2)
 
-    @property
-    def fill(self) -> float:
-        """x_point / x_L1, at the first separation."""
-        return float(self.lobes["nose"][0] / self.lobes["l1"][0])
 
 
 def lobes_of(q: float, rotation: float, distance: Floats, spin: Floats | None = None) -> Records:
@@ -46,18 +44,28 @@ def _constants(lobes: Records) -> tuple[float, float, float]:
 
 
 def _mesh_for_volume(lobes: Records) -> Mesh:
-    """Fast rotation sharpens the equator, which the sectors must then resolve."""
-    lobe = lobes[0]
-    flattening = lobe["centrifugal"] * lobe["pole"] ** 3  # 4/27 at break-up
+    """A small star is nearly round. Fast rotation sharpens the equator, which the sectors must then resolve."""
+    flattening, fill = _distortion(lobes)
     if flattening > 0.11:
         return mesh_on(lobes, 64, 32, ridged=True)
-    return mesh_on(lobes, 32, 12) if flattening > 0.06 else mesh_on(lobes, 24, 4)
+    if flattening > 0.06:
+        return mesh_on(lobes, 32, 12)
+    return mesh_on(lobes, 24, 4) if fill > 0.55 or flattening > 0.02 else mesh_on(lobes, 14, 3)
+
+
+@compiled
+def _distortion(lobes: Records) -> tuple[float, float]:
+    """`Figure.flattening` and `Figure.fill`."""
+    flattening = fill = 0.0
+    for lobe in lobes:
+        flattening, fill = max(flattening, lobe.centrifugal * lobe.pole**3), max(fill, lobe.nose / lobe.l1)
+    return flattening, fill
 
 
 def _finish(lobes: Records) -> Figure:
     measure(lobes)
     mesh = _mesh_for_volume(lobes)
-    return Figure(lobes, mesh, mesh.radius())
+    return Figure(lobes, mesh, mesh.radius(), *_distortion(lobes))
 
 
 @lru_cache(maxsize=16)
@@ -86,7 +94,7 @@ def with_volume(
         now, settled = _step_toward(radius, lobes, *mesh[1:3], *mesh[4:])
         if settled:
             break
-    return Figure(lobes, mesh, now)
+    return Figure(lobes, mesh, now, *_distortion(lobes))
 
 
 @compiled

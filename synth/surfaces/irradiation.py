@@ -6,6 +6,7 @@ is solved for at every phase.
 """
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -27,6 +28,11 @@ from .tides import figures_at
 SMOOTH_FILL = 0.75  # the largest fill factor at periastron for which separations are interpolated
 
 
+@lru_cache
+def _gauss_chebyshev(count: int) -> Floats:
+    return np.cos((np.arange(count) + 0.5) * np.pi / count)
+
+
 class Irradiation:
     """Solves for the heating once where it can, and serves it to every scene of one system."""
 
@@ -36,7 +42,7 @@ class Irradiation:
         self.is_on = bool(system.xray or (system.reflection and system.star2))
         e = system.orbit.eccentricity
         count = self._resolution.separations(e)
-        self._nodes = np.cos((np.arange(count) + 0.5) * np.pi / count)
+        self._nodes = _gauss_chebyshev(count)
         self._distances = (1.0 - e * e) / (1.0 + e * self._nodes)
         self._spots_move = any(star.spots and (star.rotation != 1.0 or e) for star in system.stars)
         fullest = max(figure.fill for figure in layout.figures)
@@ -66,6 +72,18 @@ class Irradiation:
             Heating(tables[k], which, star.albedo or 0.0, None if k else self._disc, self._radius(1 - k))
             for k, star in enumerate(system.stars)
         ]
+
+    def strength(self, index: int) -> float:
+        """Roughly, and erring high, the flux that a star's nose absorbs at periastron over its own mean flux."""
+        system, star = self._system, self._system.stars[index]
+        lobe, teffs = self._layout.figures[index].lobes[0], [own.teff or system.star1.teff or 0.0 for own in system.stars]
+        gap = max(float(lobe["distance"] - lobe["nose"]), 1e-9)
+        if system.xray:
+            incident = system.xray.luminosity / (4.0 * np.pi * STEFAN_BOLTZMANN * (gap * self._layout.separation * R_SUN) ** 2)
+        else:
+            hottest = teffs[1 - index] * np.prod([max(s.temperature_factor, 1.0) for s in system.stars[1 - index].spots])
+            incident = 1.5 * hottest**4 * min(self._radius(1 - index) / gap, 1.0) ** 2
+        return float((star.albedo or 0.0) * incident / teffs[index] ** 4)
 
     def is_sharp(self, index: int) -> bool:
         """Whether a star's source is so small that its terminator, or the disc's shadow, is an edge.

@@ -31,7 +31,7 @@ def by_newton(lobe: Record, guess: Vector, side: float, size: float) -> Vector:
         step = (0.0, value * by_zz - by_z * by_z, by_v * by_z - value * by_vz)
         step = moved((0.0, 0.0, 0.0), 1.0 / (by_z * by_vz - by_v * by_zz), step)
         point = moved(point, 1.0, step)
-        if abs(step[1]) + abs(step[2]) < 3e-6 * size:
+        if abs(step[1]) + abs(step[2]) < 2e-5 * size:
             return point if belongs(lobe, point) else NOWHERE
     return NOWHERE
 

@@ -4,6 +4,7 @@ Each is an array [phase, point, (U, V, Z, μ)] of the ends and middles of parabo
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from ..surfaces.spots import Spots
 from .projection import ProjectedStar
 
 
+@lru_cache
 def circuit(arcs: int) -> Floats:
     """The angles round a closed curve."""
     return np.linspace(0.0, 2.0 * np.pi, 2 * arcs + 1) % (2.0 * np.pi)

@@ -1,0 +1,33 @@
+"""What makes a star hard to integrate. The limits were set with ``benchmarks.convergence``."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..numerics.resolution import Trait
+from ..shapes.figure import Figure
+from ..surfaces.irradiation import Irradiation
+
+_OBLATE, _RIDGED = 0.085, 0.115  # of `Figure.flattening`
+_FELT = 0.01  # heating below this share of the star's own flux needs no more nodes
+
+
+def traits_of(index: int, figures: Sequence[Figure], irradiation: Irradiation) -> set[Trait]:
+    """Those of one star that follow from the shapes at periastron, and from its heating."""
+    figure, others = figures[index], [*figures[:index], *figures[index + 1 :]]
+    lobe = figure.lobes[0]
+    nose, pole, necked = float(lobe["nose"]), float(lobe["pole"]), bool(lobe["neck"] < np.inf)
+    heated = irradiation.is_on and irradiation.strength(index) > _FELT
+    found = {
+        Trait.NECKED: necked,
+        Trait.POINTED: nose > 1.15 * pole,
+        Trait.CUSPED: figure.fill > 0.92,
+        Trait.OBLATE: figure.flattening > _OBLATE,
+        Trait.RIDGED: figure.flattening > _RIDGED,
+        Trait.BEHIND_RIDGE: any(other.flattening > _RIDGED for other in others),
+        Trait.HEATED: heated,
+        Trait.SPOTLIT: heated and any(other.radius[0] < 0.12 * lobe["distance"] for other in others),
+        Trait.SCORCHED: heated and not necked and lobe["distance"] - nose < pole,
+        Trait.TERMINATED: irradiation.is_on and irradiation.is_sharp(index),
+    }
+    return {trait for trait, holds in found.items() if holds}
