@@ -24,17 +24,18 @@ _USUAL_ERROR = 0.03  # mag: of a survey's calibration and of the models' absolut
 
 
 class Calibration:
-    """The curves that state their scale; or if `distance` is free and none does, all that are in magnitudes."""
+    """The curves that state their scale; or if none does and a free key needs that, all that are in magnitudes."""
 
     def __init__(self, system: System, curves: Mapping[str, Observations], free: Sequence[str]) -> None:
         chosen = {name: curve for name, curve in curves.items() if curve.treatment.calibrated}
-        if not chosen and "distance" in free:
+        if not chosen and ("distance" in free or ("extinction.ebv" in free and system.distance)):
             chosen = {name: curve for name, curve in curves.items() if curve.kind == "mag"}
-            if not chosen:
+            if not chosen and "distance" in free:
                 raise AtmgridError(
                     "distance: only calibrated magnitudes can measure it, and no curve is in magnitudes."
                 )
         self.notes, self._terms = [], {}
+        dimming = "dimmed by the system's" if system.extinction else "free of"
         bands = {band.name: band for band in bands_of(system)} if chosen else {}
         for name, curve in chosen.items():
             if curve.kind != "mag":
@@ -55,7 +56,7 @@ class Calibration:
             self._terms[f"zero_point.{name}"] = bands[curve.name].zero_point(scale), error
             self.notes.append(
                 f"{curve.source}: its magnitudes are taken as calibrated on the {'AB' if scale == 'ab' else 'Vega'} "
-                f"scale, to {error:g} mag, and as free of extinction. "
+                f"scale, to {error:g} mag, and as {dimming} extinction. "
                 "The keys calibrated and calibration_error change that."
             )
         errors = np.array([error for _, error in self._terms.values()])

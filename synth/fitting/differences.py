@@ -15,7 +15,9 @@ from ..numerics.compiled import Floats
 from .objective import Objective
 from .trial import Trial
 
-SIGNAL = 200.0  # the change in the residuals that a step aims for, over the roughness: slopes good to 0.5%
+# The change in the residuals that a step aims for, over the roughness. Less would do for the slopes, but in `Curvature`
+# it must also outweigh the bend of a degenerate valley, which would otherwise pass for a constraint.
+SIGNAL = 1e4
 # Steps, in units of each key's scale. A longer one would meet the model's curvature, and a shorter one rounding.
 LONGEST, SHORTEST, _FIRST = 0.02, 1e-7, 1e-3
 

@@ -88,6 +88,7 @@ class _Descent:
             return
         here, active = curvature.here, curvature.active_bounds()
         yield self._other_periastron(here)
+        yield from self._other_poles(here)
         if any(curvature.bounds[index].reason for index in active):
             yield self._along_the_lobe(here, active)
             yield self.run(self.run(here, tuple(active)))
@@ -146,6 +147,13 @@ class _Descent:
                     starts[-1][list(angles)] = values
         probes = [probe for probe in self.differences.map(self.differences.probe, starts) if probe]
         return self.run(_best(*probes)) if probes else None
+
+    def _other_poles(self, here: Probe) -> Iterator[Probe | None]:
+        """Spins inclined at I and at 180° − I have one V sin I. Only gravity darkening and tides tell them apart."""
+        for index in (k for k, key in enumerate(self.space.keys) if key.endswith(".pitch")):
+            x = here.x.copy()
+            x[index] = 180.0 - 2.0 * here.trial.system.orbit.inclination - x[index]
+            yield (probe := self.differences.probe(x)) and self.run(probe)
 
     def _along_the_lobe(self, here: Probe, active: list[int]) -> Probe | None:
         """The Roche lobe bounds a radius at a value that moves with other keys, but a fill factor at 1; so fit that."""

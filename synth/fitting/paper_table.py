@@ -63,6 +63,8 @@ _SYSTEM = {
     "orbit.mass_function": ("f(M)", "$f(M)$"),
     "envelope.fillout": ("Fillout", "Fillout"),
     "distance": ("Distance", "Distance"),
+    "extinction.ebv": ("E(B-V)", "$E(B-V)$"),
+    "extinction.rv": ("R_V", "$R_V$"),
 }
 _GAMMA = ("γ", r"$\gamma$")
 _LIGHT_RATIO = ("Light ratio L2/L1", "Light ratio $L_2/L_1$")
@@ -99,6 +101,7 @@ def system_rows(fit: Solution) -> list[Row]:
         "orbit.mass_function": not system.star2 or system.orbit.mass_function,
         "envelope.fillout": system.envelope,
         "distance": system.distance,
+        **dict.fromkeys(("extinction.ebv", "extinction.rv"), system.extinction),
     }
     rows = [_row(fit, key, labels) for key, labels in _SYSTEM.items() if applies.get(key, True)]
     for key in fit.values:

@@ -13,9 +13,10 @@ from ..observations.curve import Observations
 from ..orbit import phases_at
 from ..system import System
 
-# The integrator's nodes move with the parameters, so its result jitters by about this share of the flux, and km/s.
-_FLUX_ROUGHNESS, _RV_ROUGHNESS = 1e-6, 1e-4
-_INTERPOLATED = 2.0  # how much rougher a long or smeared series may be, being interpolated in phase
+# The model's jitter as its parameters change, as a share of the flux and in km/s. Fourth differences over steps of up
+# to 1e-4 of each key's scale show at most 4e-9 and 2e-9; and 5e-8 in a series that is interpolated in phase.
+_FLUX_ROUGHNESS, _RV_ROUGHNESS = 2e-8, 2e-6
+_INTERPOLATED = 2.5
 
 
 class Prediction(NamedTuple):

@@ -36,6 +36,7 @@ _UNITS = {name: unit for name, (unit, _) in MEANINGS.items()} | {
     "apsidal_period": "yr",
     "distance": "pc",
     "parallax": "mas",
+    "ebv": "mag",
 }
 _ASTROPY_SPELLINGS = {"R☉": "solRad", "M☉": "solMass", "L☉": "solLum", "d/d": NUMBER}
 # Keys that are not listed are judged against their own value.
@@ -44,6 +45,7 @@ _SCALES = {
     **dict.fromkeys(("albedo", "fillout", "xi", "logg", "mh", "coefficients", "beaming"), 1.0),
     "phase_shift": 0.5 / math.pi,
     "gamma": 100.0,
+    "ebv": 0.3,  # a magnitude in V
 }
 _LEAST_SCALES = {"rotation": 1.0, "area_ratio": 0.1, "temperature": 3000.0}
 
@@ -111,6 +113,8 @@ def _start(system: System, key: str) -> float:
         return quantities[key]
     if key.startswith("third_light.fraction") and (start := _third_light_start(system, key)) is not None:
         return start
+    if key.startswith("extinction.") and not system.extinction:
+        raise AtmgridError(f"{key}: has no value to start from. Give the system extinction: {{ebv: 0.1}}.")
     try:
         value = system.get(key)
     except AtmgridError:
@@ -153,6 +157,16 @@ def _range(system: System, free: tuple[str, ...], key: str, start: float, given:
     if given is None:
         if key == "orbit.inclination" and has_mirror_image(system, free):
             return (0.0, 90.0) if start <= 90.0 else (90.0, 180.0)  # i and 180° − i look the same
+        pole_on = -system.orbit.inclination  # the pitch at which the spin points at the observer
+        if (
+            key.endswith(".pitch")
+            and key.replace("pitch", "yaw") in free
+            and pole_on <= start <= pole_on + 180.0
+        ):
+            return (
+                pole_on,
+                pole_on + 180.0,
+            )  # any other direction has a pitch in this range too, at the opposite yaw
         return least, most
     low, high = pair(key, "the bounds", given)
     low, high = -math.inf if low is None else low, math.inf if high is None else high

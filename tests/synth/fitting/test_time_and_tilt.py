@@ -125,3 +125,15 @@ def test_an_envelope_has_no_tilt_to_fit():
     contact = synth.System(orbit=TRUTH.orbit, envelope={"fillout": 0.2}, star1={"teff": 6000}, star2={})
     with pytest.raises(AtmgridError, match=r"star1\.spin\.yaw: cannot be free in an envelope"):
         synth.Problem(contact, velocities(TRUTH, 1, np.arange(8) / 8), "star1.spin.yaw")
+
+
+@pytest.mark.parametrize(("pitch", "yaw"), [(-25.0, -40.0), (20.0, 140.0)])
+def test_a_tilt_is_found_from_none(pitch, yaw):
+    aligned = TRUTH.replace({"star1.rotation": 4.0, "orbit.inclination": 86.0})
+    truth = aligned.replace(dict(zip(TILT, (pitch, yaw), strict=True)))
+    data = [observed(truth, [0]), velocities(truth, 1, np.append(ACROSS, [0.25, 0.75]))]
+    fit = synth.Problem(aligned, data, TILT).least_squares()
+    assert [fit.values[key] for key in TILT] == pytest.approx([pitch, yaw], abs=0.05)
+    assert fit.values["star1.obliquity"] == pytest.approx(obliquities(truth, [])["star1.obliquity"], abs=0.05)
+    assert 0.0 < fit.errors["star1.obliquity"] < 2.0
+    assert "True obliquity ψ (deg)" in str(fit)
