@@ -78,8 +78,9 @@ class DiscBody:
         room, face, rim = 8 * len(planes.U) * along, rules(along, 0.0), rules(2 * along)
         while (nodes := _lay_nodes(scenery, planes, face, rim, room))[0] < 0:
             room *= 3
-        count, phase, (area, radius, mu) = nodes[0], nodes[1][: nodes[0]], nodes[2][:, : nodes[0]]
-        return slices.total(len(stages), phase[:count], area, self.intensity(radius, mu), mu)[0][same_as]
+        phase, (area, radius, mu) = nodes[1][: nodes[0]], nodes[2][:, : nodes[0]].copy()
+        light = (self.intensity(radius, mu) * area[:, None]).T
+        return np.stack([np.bincount(phase, band, len(stages)) for band in light], axis=1)[same_as]
 
     def _rings(self) -> Floats:
         """[ring, (radius, height)] on the upper face. Some lie where a cube's gravity steps, or a black body takes over."""

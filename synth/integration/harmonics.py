@@ -53,7 +53,11 @@ def _sum_over_surface(mesh: Mesh, moments: Floats) -> tuple[Floats, Floats]:
     (levels, bands, count), orders = moments.shape, mesh.x.shape[2]
     normal = mesh.normal_x.ravel(), mesh.normal_y.ravel(), mesh.normal_z.ravel()
     x, y, area = mesh.x.ravel(), mesh.y.ravel(), mesh.area.ravel()
-    even, odd, work = np.zeros((levels, orders, bands + 1)), np.zeros((levels, orders // 2)), np.empty((4, count))
+    even, odd, work = (
+        np.zeros((levels, orders, bands + 1)),
+        np.zeros((levels, orders // 2)),
+        np.empty((4, count)),
+    )
     for m in range(min(2 * orders - 1, levels)):
         _next_order(normal, m, work)
         for level in range(m, levels if m % 2 == 0 or m // 2 < odd.shape[1] else 0):
@@ -79,7 +83,7 @@ def _sum_over_terms(even: Floats, odd: Floats, axes: Floats) -> tuple[Floats, Fl
     """The flux, and the moment in y e_x − x e_y, toward the observer's direction e at each phase."""
     (levels, orders, columns), count = even.shape, len(axes)
     toward = axes[:, 0, 2].copy(), axes[:, 1, 2].copy(), axes[:, 2, 2].copy()
-    flux, moment, work = np.zeros((columns - 1, count)), np.zeros(count), np.empty((4, count))
+    flux, moment, work = np.zeros((count, columns - 1)), np.zeros(count), np.empty((4, count))
     for m in range(min(2 * orders - 1, levels)):
         _next_order(toward, m, work)
         for level in range(m, levels if m % 2 == 0 or m // 2 < odd.shape[1] else 0):
@@ -87,11 +91,11 @@ def _sum_over_terms(even: Floats, odd: Floats, axes: Floats) -> tuple[Floats, Fl
             harmonic = work[2 + level % 2]
             for band in range(0 if m % 2 else columns - 1):
                 for n in range(count):
-                    flux[band, n] += even[level, m // 2, band] * harmonic[n]
+                    flux[n, band] += even[level, m // 2, band] * harmonic[n]
             term, arm = (odd[level, m // 2], toward[0]) if m % 2 else (-even[level, m // 2, -1], toward[1])
             for n in range(count):
                 moment[n] += term * harmonic[n] * arm[n]
-    return flux.T, moment
+    return flux, moment
 
 
 @inner
@@ -100,7 +104,9 @@ def _next_order(unit: tuple[Floats, Floats, Floats], m: int, work: Floats) -> No
     real, imaginary, scale = work[0], work[1], math.sqrt((2 * m - 1) / (2 * m)) if m else 0.0
     for n in range(len(real)):
         y, z = scale * unit[1][n], scale * unit[2][n]
-        real[n], imaginary[n] = (real[n] * y - imaginary[n] * z, real[n] * z + imaginary[n] * y) if m else (1.0, 0.0)
+        real[n], imaginary[n] = (
+            (real[n] * y - imaginary[n] * z, real[n] * z + imaginary[n] * y) if m else (1.0, 0.0)
+        )
 
 
 @inner

@@ -41,7 +41,11 @@ class Provenance(NamedTuple):
 def survey(model: Model) -> Provenance:
     """Judge each body against its cube, at periastron and apastron. Raises OffGridError."""
     system = model.system
-    apsides = orbit.periastron_phase(system.orbit) + np.array([0.0, 0.5]) if system.orbit.eccentricity else np.zeros(1)
+    apsides = (
+        orbit.periastron_phase(system.orbit) + np.array([0.0, 0.5])
+        if system.orbit.eccentricity
+        else np.zeros(1)
+    )
     at_apsides = cache(lambda: Scene(model, apsides))
     idealised, shares, cautions, remarks = False, np.zeros(len(BODIES)), list[str](), list[str]()
     composite = False
@@ -86,8 +90,7 @@ def _is_well_within(model: Model, index: int, source: CubeEmitter) -> bool:
     for spot in star.spots:
         coolest += min(math.log(spot.temperature_factor), 0.0)
         hottest += max(math.log(spot.temperature_factor), 0.0)
-    if model.irradiation.is_on:
-        hottest += 0.25 * math.log1p(2.0 * model.irradiation.strength(index))
+    hottest += 0.25 * math.log1p(2.0 * model.irradiation.strengths[index])
     return source.is_sound_within((coolest, hottest), (lowest, highest))
 
 

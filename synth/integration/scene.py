@@ -44,7 +44,7 @@ class Scene:
 
     def _star(self, index: int, surface: Photosphere) -> StarBody:
         model, projected, disc = self.model, self._projected[index], self.model.arrangement.disc
-        shadowed = model.irradiation.is_on and model.irradiation.is_sharp(index)
+        shadowed = model.irradiation.is_sharp(index)
         arcs = model.resolution.arcs(shadowed)
         drawn = markings.spot_outlines(projected, surface.spots, arcs)
         if shadowed:

@@ -188,15 +188,3 @@ def _describe(lobe: Record, rows: Floats, first: int, end: int) -> None:
         slope = dot(gravity, spoke)
         area[n] *= distance * gravity[2] / slope if max(gravity[2], slope) < 0.0 else 0.0
         lever[n] = field.spin[1] * point[0] - field.spin[0] * point[1]
-
-
-@compiled
-def total(phases: int, phase: Ints, area: Floats, intensity: Floats, lever: Floats) -> tuple[Floats, Floats]:
-    """For each phase, the flux in each band; and the first band's moment in `lever`, and the area."""
-    flux, sums = np.zeros((phases, intensity.shape[1])), np.zeros((2, phases))
-    for n, k in enumerate(phase):
-        for band in range(intensity.shape[1]):
-            flux[k, band] += area[n] * intensity[n, band]
-        sums[0, k] += area[n] * intensity[n, 0] * lever[n]
-        sums[1, k] += area[n]
-    return flux, sums

@@ -1,12 +1,13 @@
 """A star's light: by harmonics where nothing hides it, and otherwise by slices."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.compiled import Floats, Ints
+from ..numerics.compiled import Floats, Ints, Records, compiled
 from ..numerics.constants import LIGHT_SPEED_KMS
 from ..numerics.resolution import Resolution, Trait
 from ..radiation.emitters import Emitter
@@ -61,27 +62,64 @@ class StarBody:
 
         `ellipsoidal` serves the phases at which nothing is in the way.
         """
-        sliced = np.ones(len(self.velocity), bool)
         if ellipsoidal:
             flux, moment = ellipsoidal(self.projected.axes)
-            # The series' error is a share of the mean flux: too much for the night side of a heated star.
-            sliced = self.scenery.stages["has_other"] | (flux < 0.3 * ellipsoidal.mean_flux).any(axis=1)
+            sliced = self.scenery.stages["has_other"]
+            if (
+                self.photosphere.heating
+            ):  # the series' error is a share of the mean flux: too much for a night side
+                sliced = sliced | (flux < 0.3 * ellipsoidal.mean_flux).any(axis=1)
+            phases = np.flatnonzero(sliced)
         else:
-            flux, moment = np.empty((len(sliced), self.source.emitter.band_count)), np.empty(len(sliced))
-        if len(phases := np.flatnonzero(sliced)):
-            flux[phases], moment[phases] = self._by_slices(phases)
-        lever = np.divide(moment, flux[:, 0], out=np.full(len(moment), np.nan), where=flux[:, 0] > 0.0)
-        reach = self.projected.globes["lobe"]["reach"]
-        return np.maximum(flux, 0.0), self.source.spin_rate * np.minimum(np.maximum(lever, -reach), reach)
+            phases = np.arange(len(self.velocity))
+            flux, moment = np.empty((len(phases), self.source.emitter.band_count)), np.empty(len(phases))
+        if len(phases):
+            points, area = slices.nodes(
+                self.scenery, phases, self.source.resolution.slices(self.source.traits)
+            )
+            intensity = self.intensity(points, for_quadrature=True)
+            _add_up(phases, points.phase, area, intensity, points.lever, self.least_area(), flux, moment)
+        return flux, _mean_velocity(flux, moment, self.source.spin_rate, self.projected.globes)
 
-    def is_hidden(self, area: Floats) -> np.ndarray:
-        """From its visible area on the sky at each phase."""
-        return np.asarray(area < SLIVER * np.pi * self.projected.globes["lobe"]["pole"] ** 2)
+    def least_area(self) -> float:
+        """The visible area on the sky below which the star counts as hidden."""
+        return float(SLIVER * np.pi * self.projected.lobes["pole"][0] ** 2)
 
-    def _by_slices(self, phases: Ints) -> tuple[Floats, Floats]:
-        """The flux, and the first band's moment in the lever of rotation, at some of the phases."""
-        points, area = slices.nodes(self.scenery, phases, self.source.resolution.slices(self.source.traits))
-        intensity = self.intensity(points, for_quadrature=True)
-        flux, (moment, shown) = slices.total(len(self.velocity), points.phase, area, intensity, points.lever)
-        moment[self.is_hidden(shown)] = np.nan
-        return flux[phases], moment[phases]
+
+@compiled
+def _add_up(
+    phases: Ints,
+    phase: Ints,
+    area: Floats,
+    intensity: Floats,
+    lever: Floats,
+    least: float,
+    flux: Floats,
+    moment: Floats,
+) -> None:
+    """At the `phases`, set the flux, and the first band's moment in the lever of rotation. The nodes are in that order."""
+    node = 0
+    for k in phases:
+        flux[k], moment[k], shown = 0.0, 0.0, 0.0
+        while node < len(phase) and phase[node] == k:
+            for band in range(intensity.shape[1]):
+                flux[k, band] += area[node] * intensity[node, band]
+            moment[k] += area[node] * intensity[node, 0] * lever[node]
+            shown += area[node]
+            node += 1
+        if shown < least:
+            moment[k] = np.nan
+
+
+@compiled
+def _mean_velocity(flux: Floats, moment: Floats, spin_rate: float, globes: Records) -> Floats:
+    """In km/s. A flux that a series or a cube's polynomial has made slightly negative is set to 0 on the way."""
+    velocity = np.empty(len(moment))
+    for k, globe in enumerate(globes):
+        for band in range(flux.shape[1]):
+            flux[k, band] = max(flux[k, band], 0.0)
+        lever = moment[k] / flux[k, 0] if flux[k, 0] > 0.0 else np.nan
+        velocity[k] = spin_rate * (
+            math.copysign(globe.lobe.reach, lever) if abs(lever) > globe.lobe.reach else lever
+        )
+    return velocity

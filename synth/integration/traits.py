@@ -17,7 +17,7 @@ def traits_of(index: int, figures: Sequence[Figure], irradiation: Irradiation) -
     figure, others = figures[index], [*figures[:index], *figures[index + 1 :]]
     lobe = figure.lobes[0]
     nose, pole, necked = float(lobe["nose"]), float(lobe["pole"]), bool(lobe["neck"] < np.inf)
-    heated = irradiation.is_on and irradiation.strength(index) > _FELT
+    heated = irradiation.strengths[index] > _FELT
     found = {
         Trait.NECKED: necked,
         Trait.POINTED: nose > 1.15 * pole,
@@ -28,6 +28,6 @@ def traits_of(index: int, figures: Sequence[Figure], irradiation: Irradiation) -
         Trait.HEATED: heated,
         Trait.SPOTLIT: heated and any(other.radius[0] < 0.12 * lobe["distance"] for other in others),
         Trait.SCORCHED: heated and not necked and lobe["distance"] - nose < pole,
-        Trait.TERMINATED: irradiation.is_on and irradiation.is_sharp(index),
+        Trait.TERMINATED: irradiation.is_sharp(index),
     }
     return {trait for trait, holds in found.items() if holds}

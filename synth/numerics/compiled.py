@@ -24,7 +24,7 @@ Records = np.ndarray
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "arcp", "nsz"}, "error_model": "numpy"}
 
-# For each module with `inner` functions, itself and all the modules whose `inner` functions it calls.
+# For each module with compiled code, itself and all the modules whose compiled code it may call.
 _sources: dict[str, set[str]] = {}
 
 # Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it gives a curve's
@@ -34,7 +34,8 @@ np.empty(30 << 20, np.uint8)
 
 def compiled(function: _Function) -> _Function:
     """Compile `function` on first use, and keep the machine code on disk until its sources change."""
-    files = [Path(sys.modules[name].__file__ or "") for name in sorted(_imported_sources(function))]
+    _sources[function.__module__] = {function.__module__} | _imported_sources(function)
+    files = [Path(sys.modules[name].__file__ or "") for name in sorted(_sources[function.__module__])]
     return cast(_Function, compile_cached(function, inlined=files, nogil=True, **_OPTIONS))
 
 
@@ -48,5 +49,7 @@ def inner(function: _Function) -> _Function:
 
 
 def _imported_sources(function: Callable[..., Any]) -> set[str]:
-    modules = {getattr(value, "__module__", None) for value in function.__globals__.values()}
+    modules = {
+        getattr(value, "__module__", None) for value in function.__globals__.values() if callable(value)
+    }
     return set().union(*(_sources[name] for name in _sources.keys() & modules))

@@ -76,14 +76,18 @@ class Resolution(NamedTuple):
         """Parabolic arcs in each marking on a star; the edges of shadows need more."""
         return self._scaled(96 if shadowed else 36)
 
-    @property
-    def rings(self) -> int:
+    def rings(self, faint: bool, narrow: bool) -> int:
         """Of the mesh on which irradiation is found."""
-        return self._scaled(56)
+        return self._scaled(28 if faint else 80 if narrow else 48)
 
-    def sectors(self, shaded: bool) -> int:
-        """In each quadrant of that mesh; a disc's shadow needs more."""
-        return self._scaled(12 if shaded else 6)
+    def sectors(self, shaded: bool, detailed: bool) -> int:
+        """In each quadrant of that mesh."""
+        return self._scaled(12 if shaded else 6 if detailed else 4)
+
+    @property
+    def turns(self) -> int:
+        """At how many steps round a circular orbit irradiation is found for a tilted star. It is odd."""
+        return 2 * self._scaled(7) + 1
 
     def separations(self, eccentricity: float) -> int:
         """At how many separations irradiation is found on an eccentric orbit."""

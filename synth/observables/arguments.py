@@ -19,8 +19,13 @@ def numbers(name: str, values: Any, unit: str) -> Floats:
     """A number or a flat sequence of them, as a finite one-dimensional array. A Quantity is converted to `unit`."""
     values = in_unit(name, values, unit)
     try:
-        plain = type(values) in (float, np.ndarray)  # anything else may hold a mask, which is slow to look for
-        array: Floats = np.array(values if plain else np.ma.asarray(values, float).filled(np.nan), float, ndmin=1)
+        plain = type(values) in (
+            float,
+            np.ndarray,
+        )  # anything else may hold a mask, which is slow to look for
+        array: Floats = np.array(
+            values if plain else np.ma.asarray(values, float).filled(np.nan), float, ndmin=1
+        )
     except (TypeError, ValueError):
         raise AtmgridError(f"{name} must be a number or a list of numbers.") from None
     if array.ndim != 1:

@@ -137,7 +137,7 @@ def _offsets(body: StarBody, sigma: float, sigmas: int) -> Floats:
     points, area = slices.nodes(body.scenery, np.arange(count), (planes, nodes))
     light = area * body.intensity(points, for_quadrature=True)[:, 0]
     peaks = _peaks(_lines(count, points.phase, source.spin_rate * points.lever / sigma, light))
-    return np.where(body.is_hidden(np.bincount(points.phase, area, count)), 0.0, sigma * peaks)
+    return np.where(np.bincount(points.phase, area, count) < body.least_area(), 0.0, sigma * peaks)
 
 
 def _lines(count: int, row: Ints, velocity: Floats, light: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 import atmgrid
 
-from ..numerics.compiled import Floats, compiled
+from ..numerics.compiled import Floats, compiled, inner
 from ..numerics.resolution import Trait
 from .profiles import SMOOTH, disc_rule, moment_matrix
 
@@ -27,17 +27,39 @@ def _table(bands: tuple[atmgrid.Band, ...], monochromatic: bool) -> Floats:
     return np.log(np.stack(columns, axis=1) + _FLOOR)
 
 
+@inner
+def _cubic(table: Floats, band: int, place: float) -> float:
+    """Between the rows of table[row, band]."""
+    i = min(max(int(place), 1), len(table) - 3)
+    u = place - i
+    outer = (u + 1.0) * table[i + 2, band] + (2.0 - u) * table[i - 1, band]
+    middle = u * table[i + 1, band] + (1.0 - u) * table[i, band]
+    return float(u * (u - 1.0) * outer / 6.0 + (u + 1.0) * (2.0 - u) * middle / 2.0)
+
+
+@inner
+def _log_planck(table: Floats, band: int, log_teff: float) -> float:
+    return _cubic(table, band, min(max((log_teff - _FIRST) / _STEP, 1.0), _COUNT - 3.0))
+
+
 @compiled
 def _lookup(table: Floats, log_teff: Floats) -> Floats:
+    """ln B as [band, point]."""
     out = np.empty((table.shape[1], len(log_teff)))
     for band in range(table.shape[1]):
         for n in range(len(log_teff)):
-            place = min(max((log_teff[n] - _FIRST) / _STEP, 1.0), _COUNT - 3.0)
-            i = int(place)
-            u = place - i
-            outer = (u + 1.0) * table[i + 2, band] + (2.0 - u) * table[i - 1, band]
-            inner = u * table[i + 1, band] + (1.0 - u) * table[i, band]
-            out[band, n] = u * (u - 1.0) * outer / 6.0 + (u + 1.0) * (2.0 - u) * inner / 2.0
+            out[band, n] = _log_planck(table, band, log_teff[n])
+    return out
+
+
+@compiled
+def _shine(table: Floats, law: Floats, log_teff: Floats, mu: Floats) -> Floats:
+    """B · law as [point, band]. The law's rows lie evenly in √μ."""
+    out = np.empty((len(mu), table.shape[1]))
+    for n in range(len(mu)):
+        for band in range(table.shape[1]):
+            darkening = _cubic(law, band, math.sqrt(mu[n]) * (len(law) - 1))
+            out[n, band] = math.exp(_log_planck(table, band, log_teff[n])) * darkening
     return out
 
 
@@ -68,7 +90,7 @@ class BlackbodyEmitter:
         self._law = _Law(law, coefficients, normalised=not monochromatic)
 
     def intensity(self, log_teff: Floats, logg: Floats, mu: Floats) -> Floats:
-        return (np.exp(_lookup(self._table, log_teff)) * _profile(self._law, mu)).T
+        return _shine(self._table, _tabulated(self._law), log_teff, mu)
 
     for_quadrature = intensity
 
@@ -82,16 +104,17 @@ class _Law(NamedTuple):
     normalised: bool
 
 
-@lru_cache(maxsize=16)
-def _coefficients_and_scale(law: _Law) -> tuple[Floats, Floats | float]:
-    coefficients, (mu, weight) = np.array(law.coefficients)[:, None, :], disc_rule(SMOOTH)
-    return coefficients, 1.0 / (atmgrid.limb_law(law.name, coefficients, mu) @ weight)[:, None] if law.normalised else 1.0
-
-
 def _profile(law: _Law, mu: Floats) -> Floats:
     """[band, point]."""
-    coefficients, scale = _coefficients_and_scale(law)
-    return np.asarray(scale * atmgrid.limb_law(law.name, coefficients, mu))
+    coefficients, (angles, weight) = np.array(law.coefficients)[:, None, :], disc_rule(SMOOTH)
+    flux = (atmgrid.limb_law(law.name, coefficients, angles) @ weight)[:, None] if law.normalised else 1.0
+    return np.asarray(atmgrid.limb_law(law.name, coefficients, mu) / flux)
+
+
+@lru_cache(maxsize=16)
+def _tabulated(law: _Law) -> Floats:
+    """[row, band] at even steps in √μ, close enough for cubics to hold 1e-9 of the flux."""
+    return np.ascontiguousarray(_profile(law, np.linspace(0.0, 1.0, 513) ** 2).T)
 
 
 @lru_cache(maxsize=16)

@@ -72,9 +72,13 @@ class CubeEmitter:
             for (low, high), step in zip((log_teff, logg), _BOX_STEPS, strict=True)
         )
         if box not in self._sound:
-            warmth, gravity = (step * np.arange(low, high + 1) for (low, high), step in zip(box, _BOX_STEPS, strict=True))
+            warmth, gravity = (
+                step * np.arange(low, high + 1) for (low, high), step in zip(box, _BOX_STEPS, strict=True)
+            )
             points = np.exp(warmth)[:, None], gravity, self.mh
-            self._sound[box] = bool(self.interpolate.covers(*points).all()) and not self.interpolate.outliers(*points)
+            self._sound[box] = bool(self.interpolate.covers(*points).all()) and not self.interpolate.outliers(
+                *points
+            )
         return self._sound[box]
 
     def covers_within(self, log_teff: Floats, logg: Floats, teff_share: float, logg_step: float) -> Bools:

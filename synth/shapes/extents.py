@@ -2,25 +2,21 @@
 
 import math
 
-import numpy as np
-
 from ..numerics.compiled import Floats, Record, Records, compiled, inner
 from ..numerics.vectors import store, vector
-from .roche import LOBE, Field, crossing, excess, radius
+from .roche import Field, crossing, excess, radius
 
 _X, _Y, _Z = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)
 
 
 @compiled
-def blank(q: float, rotation: float, distance: Floats) -> Records:
-    """Upright lobes at some separations, whose potentials are still to be set."""
-    lobes = np.zeros(len(distance), LOBE)
+def prepare(lobes: Records, q: float, rotation: float, distance: Floats) -> None:
+    """Make zeroed lobes upright ones at some separations. Their potentials are still to be set."""
     for k, lobe in enumerate(lobes):
         lobe.q, lobe.distance, lobe.neck = q, distance[k], math.inf
         lobe.centrifugal = 0.5 * rotation**2 * (1.0 + q)
         lobe.toward.x = lobe.spin.z = 1.0
         lobe.l1 = saddle(q, lobe.distance, lobe.centrifugal, 1.0)
-    return lobes
 
 
 @inner
@@ -49,13 +45,19 @@ def on_axis(q: float, distance: float, centrifugal: float, x: float) -> float:
 
 
 @compiled
-def measure(lobes: Records) -> None:
-    """Fill in each lobe's extent from its potential. An upright star that overflows is shrunk to its lobe."""
+def measure(lobes: Records) -> tuple[float, float]:
+    """Fill in each lobe's extent from its potential. An upright star that overflows is shrunk to its lobe.
+
+    Returns the greatest flattening C r_pole³, which is 4/27 at break-up, and the greatest fill factor.
+    """
+    flattening = fill = 0.0
     for lobe in lobes:
         if lobe.neck < math.inf:
             _measure_half_of_envelope(lobe)
         else:
             _measure_separate(lobe)
+        flattening, fill = max(flattening, lobe.centrifugal * lobe.pole**3), max(fill, lobe.nose / lobe.l1)
+    return flattening, fill
 
 
 @inner

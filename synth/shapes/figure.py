@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..numerics.compiled import Floats, Records, compiled
-from .extents import blank, measure, on_axis, saddle
-from .mesh import Mesh, mesh_on
-from .roche import Field, excess
+from .extents import measure, on_axis, prepare, saddle
+from .mesh import Grid, Mesh, build, grid
+from .roche import LOBE, Field, excess
 
 
 class Figure(NamedTuple):
@@ -28,10 +28,10 @@ class Figure(NamedTuple):
         return np.hypot(pole**-2 + other * pole, other * distance - self.lobes["q"] / distance**2)
 
 
-
 def lobes_of(q: float, rotation: float, distance: Floats, spin: Floats | None = None) -> Records:
     """Lobes whose potentials are still to be set. spin[lobe, 3] is a tilted star's axis in its body frame."""
-    lobes = blank(float(q), float(rotation), np.ascontiguousarray(distance, float))
+    lobes = np.zeros(len(distance), LOBE)
+    prepare(lobes, float(q), float(rotation), distance)
     if spin is not None:
         lobes["spin"]["x"], lobes["spin"]["y"] = spin[:, 0], spin[:, 1]
         lobes["spin"]["z"] = np.minimum(spin[:, 2], np.nextafter(1.0, 0.0))  # exactly 1 marks an upright star
@@ -43,29 +43,19 @@ def _constants(lobes: Records) -> tuple[float, float, float]:
     return float(lobe["q"]), float(lobe["distance"]), float(lobe["centrifugal"])
 
 
-def _mesh_for_volume(lobes: Records) -> Mesh:
+def _grid_for_volume(flattening: float, fill: float, whole: bool = False) -> Grid:
     """A small star is nearly round. Fast rotation sharpens the equator, which the sectors must then resolve."""
-    flattening, fill = _distortion(lobes)
     if flattening > 0.11:
-        return mesh_on(lobes, 64, 32, ridged=True)
+        return grid(64, 32, whole, ridged=True)
     if flattening > 0.06:
-        return mesh_on(lobes, 32, 12)
-    return mesh_on(lobes, 24, 4) if fill > 0.55 or flattening > 0.02 else mesh_on(lobes, 14, 3)
-
-
-@compiled
-def _distortion(lobes: Records) -> tuple[float, float]:
-    """`Figure.flattening` and `Figure.fill`."""
-    flattening = fill = 0.0
-    for lobe in lobes:
-        flattening, fill = max(flattening, lobe.centrifugal * lobe.pole**3), max(fill, lobe.nose / lobe.l1)
-    return flattening, fill
+        return grid(32, 12, whole)
+    return grid(24, 4, whole) if fill > 0.55 or flattening > 0.02 else grid(14, 3, whole)
 
 
 def _finish(lobes: Records) -> Figure:
-    measure(lobes)
-    mesh = _mesh_for_volume(lobes)
-    return Figure(lobes, mesh, mesh.radius(), *_distortion(lobes))
+    distortion = measure(lobes)
+    mesh = build(lobes, _grid_for_volume(*distortion))
+    return Figure(lobes, mesh, _volumes(mesh)[0], *distortion)
 
 
 @lru_cache(maxsize=16)
@@ -87,47 +77,45 @@ def with_volume(
     """The figures of one volume at several separations and tilts. An upright star too large for its lobe fills it."""
     lobes = lobes_of(q, rotation, distance, spin)
     # The first guess is Ω averaged over a sphere of that radius.
-    lobes["potential"] = 1.0 / radius + q / distance + 2.0 / 3.0 * lobes["centrifugal"] * radius**2
-    for _ in range(30):
-        measure(lobes)
-        mesh = _mesh_for_volume(lobes)
-        now, settled = _step_toward(radius, lobes, *mesh[1:3], *mesh[4:])
-        if settled:
-            break
-    return Figure(lobes, mesh, now, *_distortion(lobes))
+    lobes["potential"] = q / distance + (1.0 / radius + rotation**2 * (1.0 + q) * radius**2 / 3.0)
+    mesh, radii = _inflate(lobes, float(radius), _grid_for_volume(*measure(lobes), spin is not None))
+    return Figure(lobes, mesh, radii, *measure(lobes))
 
 
 @compiled
-def _step_toward(
-    radius: float,
-    lobes: Records,
-    y: Floats,
-    z: Floats,
-    normal_y: Floats,
-    normal_z: Floats,
-    gravity: Floats,
-    area: Floats,
-    copies: int,
-) -> tuple[Floats, bool]:
-    """One Newton step of the potentials on 1/radius, which is nearly linear in Ω; dV/dΩ = −∮ dA/|∇Ω|.
+def _volumes(mesh: Mesh) -> tuple[Floats, Floats]:
+    """Each shape's radius of equal volume, and ∮ dA/|∇Ω|, which is −dV/dΩ.
 
-    Returns the radii before the step, and whether all were right already.
+    V = ½ ∮ (y n_y + z n_z) dA, by the divergence theorem; the plane of an envelope's neck adds nothing to it.
     """
-    now, settled = np.empty(len(lobes)), True
-    for k, lobe in enumerate(lobes):
-        volume = shrinking = 0.0
-        for i in range(area.shape[1]):
-            for j in range(area.shape[2]):
-                height = y[k, i, j] * normal_y[k, i, j] + z[k, i, j] * normal_z[k, i, j]
-                volume += 0.5 * copies * area[k, i, j] * height
-                shrinking += copies * area[k, i, j] / gravity[k, i, j]
-        now[k] = (0.75 / np.pi * volume) ** (1.0 / 3.0)
-        step = (1.0 / radius - 1.0 / now[k]) * 4.0 * np.pi * now[k] ** 4 / shrinking
-        full = lobe.nose == lobe.l1 and step < 0.0 and lobe.spin.z == 1.0
-        if abs(step) > 1e-11 / radius and not full:
-            lobe.potential += step
-            settled = False
-    return now, settled
+    radius, shrinking = np.empty(len(mesh.area)), np.zeros(len(mesh.area))
+    for k in range(len(radius)):
+        volume = 0.0
+        for i in range(mesh.area.shape[1]):
+            for j in range(mesh.area.shape[2]):
+                at, area = (k, i, j), mesh.copies * mesh.area[k, i, j]
+                volume += 0.5 * area * (mesh.y[at] * mesh.normal_y[at] + mesh.z[at] * mesh.normal_z[at])
+                shrinking[k] += area / mesh.gravity[at]
+        radius[k] = (0.75 / np.pi * volume) ** (1.0 / 3.0)
+    return radius, shrinking
+
+
+@compiled
+def _inflate(lobes: Records, radius: float, on: Grid) -> tuple[Mesh, Floats]:
+    """Newton's method for the potentials, on 1/radius, which is nearly linear in Ω. Returns the mesh and the radii."""
+    for _ in range(30):
+        mesh, settled = build(lobes, on), True
+        now, shrinking = _volumes(mesh)
+        for k, lobe in enumerate(lobes):
+            step = (1.0 / radius - 1.0 / now[k]) * 4.0 * np.pi * now[k] ** 4 / shrinking[k]
+            full = lobe.nose == lobe.l1 and step < 0.0 and lobe.spin.z == 1.0
+            if abs(step) > 1e-11 / radius and not full:
+                lobe.potential += step
+                settled = False
+        if settled:
+            break
+        measure(lobes)
+    return mesh, now
 
 
 @lru_cache(maxsize=16)

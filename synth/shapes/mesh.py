@@ -17,6 +17,14 @@ from ..numerics.vectors import ORIGIN, Vector, dot, length, moved
 from .roche import crossing, excess, field_of
 
 
+class Grid(NamedTuple):
+    """Where a mesh's points lie."""
+
+    rings: Floats  # [ring, (node, weight)] on [−1, 1]
+    azimuths: Floats  # [sector, (φ, Δφ)]
+    whole: bool
+
+
 class Mesh(NamedTuple):
     """Arrays of shape (lobe, ring, sector). Rings run from the nose back, and sectors from y toward z."""
 
@@ -30,35 +38,30 @@ class Mesh(NamedTuple):
     area: Floats
     copies: int  # how many such meshes make up the star: 4 for a quadrant
 
-    def total(self, values: Floats | float = 1.0) -> Floats:
-        """∫ values dA over each whole star."""
-        return self.copies * (self.area * values).sum(axis=(1, 2))
-
-    def radius(self) -> Floats:
-        """Of the sphere of equal volume. V = ½ ∮ (y n_y + z n_z) dA, to which the plane of a neck adds nothing."""
-        return np.cbrt(0.375 / np.pi * self.total(self.y * self.normal_y + self.z * self.normal_z))
+    def total(self) -> Floats:
+        """Each whole star's area."""
+        return self.copies * self.area.sum(axis=(1, 2))
 
 
 def are_tilted(lobes: Records) -> bool:
-    return bool(lobes[0]["spin"]["z"] != 1.0)
+    return bool(lobes["spin"]["z"][0] != 1.0)
 
 
-def mesh_on(lobes: Records, rings: int, sectors: int, *, ridged: bool = False) -> Mesh:
-    """`sectors` lie in each quadrant. They are even, or if an upright star is `ridged`, crowd toward its equator."""
-    whole = are_tilted(lobes)
-    azimuths = _azimuths(sectors, whole, ridged and not whole)
-    x, y, z, normal_x, normal_y, normal_z, gravity, area = _build(lobes, _fejer(rings), azimuths, whole)
-    return Mesh(x, y, z, normal_x, normal_y, normal_z, gravity, area, 1 if whole else 4)
+def mesh_on(lobes: Records, rings: int, sectors: int) -> Mesh:
+    """`sectors` lie in each quadrant."""
+    return build(lobes, grid(rings, sectors, are_tilted(lobes)))
 
 
 @lru_cache
-def _azimuths(sectors: int, whole: bool, crowded: bool) -> Floats:
-    """[sector, (φ, Δφ)]."""
-    if crowded:
+def grid(rings: int, sectors: int, whole: bool, ridged: bool = False) -> Grid:
+    """The sectors are even, or if an upright star is `ridged`, crowd toward its equator."""
+    if ridged and not whole:
         rule = rules(sectors)
-        return 0.5 * np.pi * np.stack([rule.nodes[0, 1, 0], rule.weights[0, 1, 0]], axis=1)
-    middles = np.arange(sectors * (4 if whole else 1)) + 0.5
-    return 0.5 * np.pi / sectors * np.stack([middles, np.ones(len(middles))], axis=1)
+        azimuths = np.stack([rule.nodes[0, 1, 0], rule.weights[0, 1, 0]], axis=1)
+    else:
+        middles = np.arange(sectors * (4 if whole else 1)) + 0.5
+        azimuths = np.stack([middles, np.ones(len(middles))], axis=1) / sectors
+    return Grid(_fejer(rings), 0.5 * np.pi * azimuths, whole)
 
 
 def ring_coordinate(lobes: Records, which: Ints, x: Floats, y: Floats, z: Floats) -> Floats:
@@ -68,7 +71,6 @@ def ring_coordinate(lobes: Records, which: Ints, x: Floats, y: Floats, z: Floats
     return (x - lobes["back"][which]) * (2.0 / (lobes["nose"] - lobes["back"]))[which] - 1.0
 
 
-@lru_cache
 def _fejer(count: int) -> Floats:
     """Nodes cos θ and weights (2/n) [1 − 2 Σ cos(2kθ)/(4k² − 1)] of Fejér's first rule on [−1, 1]."""
     angle = (np.arange(count) + 0.5) * np.pi / count
@@ -87,8 +89,9 @@ def _spoke(lobe: Record, node: float, cos: float, sin: float, whole: bool) -> tu
 
 
 @compiled
-def _build(lobes: Records, rings: Floats, azimuths: Floats, whole: bool) -> Floats:
-    """The fields of `Mesh`. At s along a spoke, dA = s dφ dx / (n·e), or on a whole mesh s² dφ d(x/r) / (n·e)."""
+def build(lobes: Records, grid: Grid) -> Mesh:
+    """At s along a spoke, dA = s dφ dx / (n·e), or on a whole mesh s² dφ d(x/r) / (n·e)."""
+    rings, azimuths, whole = grid
     out, last = np.empty((8, len(lobes), len(rings), len(azimuths))), np.empty(len(rings))
     for k, lobe in enumerate(lobes):
         for j in range(len(azimuths)):
@@ -105,4 +108,4 @@ def _build(lobes: Records, rings: Floats, azimuths: Floats, whole: bool) -> Floa
                     out[axis, k, i, j], out[3 + axis, k, i, j] = point[axis], -gravity[axis] / size
                 out[6, k, i, j] = size
                 out[7, k, i, j] = -s * step * width * weight * size / dot(gravity, direction)
-    return out
+    return Mesh(out[0], out[1], out[2], out[3], out[4], out[5], out[6], out[7], 1 if whole else 4)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import orbit
-from ..numerics.compiled import Floats, Ints, Records
+from ..numerics.compiled import Floats, Ints, Records, compiled
 from ..numerics.constants import GM_SUN, R_SUN
 from ..shapes.figure import Figure
 from ..shapes.mesh import Mesh
@@ -37,21 +37,47 @@ class DarkenedStar(NamedTuple):
 
     def at(self, shape: Ints | int, gravity: Floats) -> tuple[Floats, Floats]:
         """ln T and log₁₀ g in cgs, where |∇Ω| = `gravity` on the lobes with the index `shape`."""
-        log_gravity = np.log(np.maximum(gravity, self.least_gravity))
-        log_teff = self.log_teff_at_unit_gravity[shape] + self.beta * log_gravity
-        return log_teff, math.log10(self.gravity_unit) + log_gravity * (1.0 / math.log(10.0))
+        scale = self.log_teff_at_unit_gravity[
+            shape if isinstance(shape, np.ndarray) else slice(shape, shape + 1)
+        ]
+        return _darkened(gravity, scale, self.beta, self.gravity_unit, self.least_gravity)
+
+
+@compiled
+def _darkened(
+    gravity: Floats, scale: Floats, beta: float, unit: float, least: float
+) -> tuple[Floats, Floats]:
+    log_teff, logg, log_unit = np.empty(len(gravity)), np.empty(len(gravity)), math.log(unit)
+    for n in range(len(gravity)):
+        log_gravity = math.log(max(gravity[n], least))
+        log_teff[n] = scale[n if len(scale) > 1 else 0] + beta * log_gravity
+        logg[n] = (log_unit + log_gravity) / math.log(10.0)
+    return log_teff, logg
 
 
 def log_mean_darkening(mesh: Mesh, beta: float) -> Floats:
     """ln [∮ |∇Ω|^4β dA / ∮ dA]^¼ for each of a mesh's shapes: ln T_mean, less ln T at unit gravity."""
-    return 0.25 * np.log(mesh.total(mesh.gravity ** (4.0 * beta)) / mesh.total())
+    return _log_mean(mesh.gravity, mesh.area, beta)
+
+
+@compiled
+def _log_mean(gravity: Floats, area: Floats, beta: float) -> Floats:
+    out = np.empty(len(area))
+    for k in range(len(area)):
+        flux = whole = 0.0
+        for i in range(area.shape[1]):
+            for j in range(area.shape[2]):
+                flux += area[k, i, j] * gravity[k, i, j] ** (4.0 * beta)
+                whole += area[k, i, j]
+        out[k] = 0.25 * math.log(flux / whole)
+    return out
 
 
 def darken(system: System, layout: Layout, figures: Sequence[Figure]) -> list[DarkenedStar]:
     """Each star in the shapes of its figure. It keeps its mean temperature in all of them."""
-    stars: list[DarkenedStar] = []
+    stars, masses = list[DarkenedStar](), orbit.masses(system.orbit)
     for index, (star, figure) in enumerate(zip(system.stars, figures, strict=True)):
-        gravity_unit = GM_SUN * orbit.masses(system.orbit)[index] / (layout.separation * R_SUN) ** 2
+        gravity_unit = GM_SUN * masses[index] / (layout.separation * R_SUN) ** 2
         if star.teff is None:  # star 2 in a common envelope, over all of which star 1's law holds
             first, beta = stars[0], stars[0].beta
             log_teff = first.log_teff_at_unit_gravity + beta * math.log(gravity_unit / first.gravity_unit)

@@ -28,7 +28,7 @@ from .view_factors import DEGREE, NO_SHADE, exchange
 # The signs of y and z in the four quadrants, in order round the line of centres.
 _SIGN_Y, _SIGN_Z = np.array([1.0, -1.0, -1.0, 1.0]), np.array([1.0, 1.0, -1.0, -1.0])
 
-_SETTLED = 1e-5  # the relative change in flux at which the iteration ends; the next round's is far smaller
+_SETTLED = 1e-8  # the relative change in flux at which the iteration ends; the next round's is far smaller
 _MOST_REFLECTIONS = 200  # only stars in contact, with albedos of 1, need more than a few
 
 
@@ -58,11 +58,11 @@ def elements(mesh: Mesh, index: int) -> Floats:
 
 @lru_cache(maxsize=16)
 def _polynomial(law: Law) -> Floats:
-    """Intensity for unit flux as a polynomial in √μ: exact for most laws, and to 1e-6 of the flux for the rest."""
+    """Intensity for unit flux as a polynomial in μ. Where that is not exact, it keeps the law's first moments."""
     mu, weight = disc_rule(SMOOTH)
     profile = atmgrid.limb_law(law.law, law.coefficients, mu)
     unit = profile / (np.pi * profile @ weight)
-    return np.polynomial.polynomial.polyfit(np.sqrt(mu), unit, DEGREE, w=weight**0.5).astype(float)
+    return np.polynomial.polynomial.polyfit(mu, unit, DEGREE, w=weight**0.5).astype(float)
 
 
 def _rings_facing(star: Floats, other: Floats, distance: float) -> int:
@@ -124,7 +124,7 @@ def mutual(
             x, y, z = receivers[k][:3]
             model = above * lit_share(pointwise, core, np.hypot(distance - x, y), z)
             table[:, 2, : rings[k]] = received(k, matrices[k][0]) - model
-        tables.append(table if sectors == stars[k].elements.shape[2] else round_the_axis(table))
+        tables.append(table)
     return tables
 
 

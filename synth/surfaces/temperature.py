@@ -23,6 +23,7 @@ class Heating:
     """The light that falls on one star."""
 
     tables: Floats  # for `incident.fields`
+    whole: bool  # whether they are of the whole star, and not of one quadrant
     which: Ints  # each phase's table
     albedo: float
     disc: DiscShape | None  # round the source, where it shades this star
@@ -58,7 +59,7 @@ class Photosphere:
         if heating := self.heating:
             lobes, shape = self.darkened.lobes, self.shape[phase]
             along = ring_coordinate(lobes, shape, x, y, z)
-            direct, rest = incident.fields(heating.tables, heating.which[phase], along, y, z)
+            direct, rest = incident.fields(heating.tables, heating.whole, heating.which[phase], along, y, z)
             if heating.disc:
                 across = np.hypot(lobes["distance"][shape] - x, y)
                 direct *= incident.lit_share(heating.disc, heating.source_radius, across, z)

@@ -13,14 +13,14 @@ import math
 
 import numpy as np
 
-from ..numerics.compiled import Floats, compiled
+from ..numerics.compiled import Floats, compiled, inner
 
-DEGREE = 6  # of the polynomial in √μ that stands for a bolometric law
+DEGREE = 6  # of the polynomial in μ that stands for a bolometric law
 Shade = tuple[float, float, float, float]  # a disc's inner and outer radius, its slope and its centre's x
 NO_SHADE = (0.0, 0.0, 0.0, 0.0)
 
 
-@compiled
+@inner
 def _unshaded(shade: Shade, start: Floats, i: int, end: Floats, j: int) -> float:
     """The share of the rays from element i of star 2 to element j of star 1 that clear the disc.
 
@@ -70,8 +70,7 @@ def exchange(receivers: Floats, sources: Floats, columns: int, law: Floats, shad
             dx, dy, dz = x[j] - x0, y[j] - y0, z[j] - z0
             inverse = 1.0 / math.sqrt(dx * dx + dy * dy + dz * dz)
             mu = max(-(dx * nx[j] + dy * ny[j] + dz * nz[j]) * inverse, 0.0)
-            s = math.sqrt(mu)
-            profile = c0 + s * (c1 + s * (c2 + s * (c3 + s * (c4 + s * (c5 + s * c6)))))
+            profile = c0 + mu * (c1 + mu * (c2 + mu * (c3 + mu * (c4 + mu * (c5 + mu * c6)))))
             row[j] = profile * mu * area[j] * (dx * nx0 + dy * ny0 + dz * nz0) * inverse * inverse * inverse
         for j in range(len(row) if shade[1] else 0):
             if row[j] and shade[3]:
