@@ -75,7 +75,7 @@ class DiscBody:
         across, along = self._resolution.disc_slices
         planes = slices.planes(scenery, np.unique(same_as), rules(across, graded=False), of_disc=True)
         # μ falls as a square root to the rim's sides, so its stretches get more nodes, crowded toward their ends.
-        room, face, rim = 8 * len(planes.U) * along, rules(along, 0.0), rules(2 * along)
+        room, face, rim = 8 * len(planes.U) * along, rules(along, 0.0, False), rules(2 * along, 1.0, False)
         while (nodes := _lay_nodes(scenery, planes, face, rim, room))[0] < 0:
             room *= 3
         phase, (area, radius, mu) = nodes[1][: nodes[0]], nodes[2][:, : nodes[0]].copy()

@@ -67,7 +67,7 @@ class Model:
 
     def _source(self, index: int, star: Star) -> Source:
         shines = self.emitter(BODIES[index])
-        traits = traits_of(index, self.layout.figures, self.irradiation)
+        traits = traits_of(index, self.layout.figures, self.irradiation, bool(self.system.disc))
         spin_rate = star.rotation * orbit.frequency(self.system.orbit) * self.length / KM
         beaming = self._beaming(star, BODIES[index])
         return Source(shines, spin_rate, beaming, self.resolution, shines.traits.union(traits))
@@ -83,7 +83,7 @@ class Model:
     def ellipsoidal(self, index: int, photosphere: Photosphere) -> Ellipsoidal | None:
         """A star's harmonics, if it is steady and nearly round about the line of centres, in shape and in brightness."""
         source = self.sources[index]
-        uneven = source.traits & {Trait.NECKED, Trait.OBLATE, Trait.TERMINATED} or self.system.disc
+        uneven = source.traits & {Trait.NECKED, Trait.OBLATE, Trait.TERMINATED, Trait.SHADED}
         if uneven or source.beaming or not is_steady(self.system):
             return None
         if index not in self._ellipsoidal:

@@ -74,7 +74,8 @@ def _lay_planes(phases: Ints, breaks: Floats, counts: Ints, across: Rules) -> tu
         middle, half = 0.5 * (breaks[n, last] + breaks[n, 0]), 0.5 * (breaks[n, last] - breaks[n, 0])
         for slab in range(last if half > 0.0 else 0):
             end = math.asin((breaks[n, slab + 1] - middle) / half) if slab < last - 1 else 0.5 * math.pi
-            grade, crowded = grade_of((end - start) / math.pi), (int(slab > 0), int(slab < last - 1))
+            crowded = int(slab > 0), int(slab < last - 1)
+            grade = grade_of((end - start) / math.pi, last > 1)
             for j in range(across.counts[grade]):
                 angle = start + (end - start) * across.nodes[grade, crowded[0], crowded[1], j]
                 step = (end - start) * across.weights[grade, crowded[0], crowded[1], j]
@@ -98,7 +99,7 @@ def _lay_nodes(globes: Records, planes: Planes, spans: Records, along: Rules) ->
     """The nodes' phases, and their rows. Each phase's nodes are put on the surface together."""
     total = 0
     for span in spans:
-        total += along.counts[grade_of(span.end - span.start)]
+        total += along.counts[grade_of(span.end - span.start, False)]
     phase, rows, first, used = np.empty(total, np.int64), np.empty((10, total)), 0, 0
     for n, span in enumerate(spans):
         k = planes.phase[span.plane]
@@ -117,7 +118,7 @@ def _lay_nodes(globes: Records, planes: Planes, spans: Records, along: Rules) ->
 @inner
 def _spokes(span: Record, width: float, along: Rules, rows: Floats, first: int) -> int:
     """Add a span's nodes, with the areas that they would have on a half ellipse, per unit of cos θ. Returns the new count."""
-    grade = grade_of(span.end - span.start)
+    grade = grade_of(span.end - span.start, False)
     (U, V, Z), half, extent = vector(span.middle), vector(span.half), span.end - span.start
     for j in range(along.counts[grade]):
         n, w = first + j, span.start + extent * along.nodes[grade, 1, 1, j]

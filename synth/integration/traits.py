@@ -12,8 +12,8 @@ _OBLATE, _RIDGED = 0.085, 0.115  # of `Figure.flattening`
 _FELT = 0.01  # heating below this share of the star's own flux needs no more nodes
 
 
-def traits_of(index: int, figures: Sequence[Figure], irradiation: Irradiation) -> set[Trait]:
-    """Those of one star that follow from the shapes at periastron, and from its heating."""
+def traits_of(index: int, figures: Sequence[Figure], irradiation: Irradiation, shaded: bool) -> set[Trait]:
+    """Those of one star that follow from the shapes at periastron, its heating, and whether there is a disc."""
     figure, others = figures[index], [*figures[:index], *figures[index + 1 :]]
     lobe = figure.lobes[0]
     nose, pole, necked = float(lobe["nose"]), float(lobe["pole"]), bool(lobe["neck"] < np.inf)
@@ -28,6 +28,7 @@ def traits_of(index: int, figures: Sequence[Figure], irradiation: Irradiation) -
         Trait.HEATED: heated,
         Trait.SPOTLIT: heated and any(other.radius[0] < 0.12 * lobe["distance"] for other in others),
         Trait.SCORCHED: heated and not necked and lobe["distance"] - nose < pole,
+        Trait.SHADED: shaded,
         Trait.TERMINATED: irradiation.is_sharp(index),
     }
     return {trait for trait, holds in found.items() if holds}

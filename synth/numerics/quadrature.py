@@ -12,9 +12,11 @@ import numpy as np
 
 from .compiled import Floats, Ints, inner
 
-# A grade serves stretches down to this share of the whole range, with this share of the full count.
-_SHORTEST = (0.55, 0.2, 0.03, 0.0)
-_COUNT_SHARES = (1.0, 0.8, 0.6, 0.4)
+# Grades 1, 2 and 3 serve stretches down to these shares of the whole range. Grade 0 is for a long one that is crowded.
+_SHORTEST = (0.55, 0.2, 0.03)
+# A grade's share of the full count. A smooth integrand needs nearly as many nodes on part of its range as on all of it;
+# the nodes beyond `_SMOOTH` follow fine structure, and are shared out more nearly by length.
+_OF_SMOOTH, _OF_FINE, _SMOOTH = (1.6, 1.0, 0.8, 0.6, 0.4), (1.4, 1.0, 0.5, 0.3, 0.15), 14
 _FEWEST = 3
 
 
@@ -33,9 +35,9 @@ def rules(count: int, crowding: float = 1.0, graded: bool = True) -> Rules:
     Full crowding makes x ∝ t² there, which turns any half-integer power of x into a polynomial. Unless it is
     `graded`, every stretch gets the full `count`.
     """
-    counts = np.array(
-        [max(math.ceil(count * share), _FEWEST) if graded else count for share in _COUNT_SHARES]
-    )
+    smooth = min(count, _SMOOTH)
+    counts = np.ceil(smooth * np.array(_OF_SMOOTH) + (count - smooth) * np.array(_OF_FINE) - 1e-9).astype(np.int64)
+    counts = np.maximum(counts, _FEWEST) if graded else np.full(len(counts), count)
     nodes, weights = np.zeros((2, len(counts), 2, 2, counts[0]))
     for grade, size in enumerate(counts):
         t, weight = np.polynomial.legendre.leggauss(size)
@@ -53,6 +55,8 @@ def rules(count: int, crowding: float = 1.0, graded: bool = True) -> Rules:
 
 
 @inner
-def grade_of(share: float) -> int:
-    """The grade of a stretch that is this share of the whole range."""
-    return int(share < _SHORTEST[0]) + int(share < _SHORTEST[1]) + int(share < _SHORTEST[2])
+def grade_of(share: float, crowded: bool) -> int:
+    """The grade of a stretch that is this share of the whole range, and is fully `crowded` toward an end or not."""
+    if share >= _SHORTEST[0]:
+        return 0 if crowded else 1
+    return 2 + int(share < _SHORTEST[1]) + int(share < _SHORTEST[2])

@@ -21,6 +21,7 @@ class Trait(Enum):
     HEATED = "it is irradiated enough to matter"
     SPOTLIT = "the source is small, so the penumbra is narrow"
     SCORCHED = "the source is closer to it than its own radius"
+    SHADED = "a disc's long, straight edges cross it"
     TERMINATED = "a point source lights it"
     KINKED = "its cube is interpolated linearly"
     SHARP_LIMB = "its cube is spherical"
@@ -31,15 +32,16 @@ _SLICES = {  # planes across a star, and nodes in each
     Trait.POINTED: (10, 12),
     Trait.CUSPED: (12, 13),
     Trait.OBLATE: (16, 16),
-    Trait.RIDGED: (24, 24),
-    Trait.BEHIND_RIDGE: (32, 12),
+    Trait.RIDGED: (28, 28),
+    Trait.BEHIND_RIDGE: (44, 12),
     Trait.NECKED: (11, 18),
-    Trait.HEATED: (12, 16),
-    Trait.SPOTLIT: (18, 28),
-    Trait.SCORCHED: (40, 32),
-    Trait.TERMINATED: (28, 20),
-    Trait.KINKED: (24, 28),
-    Trait.SHARP_LIMB: (44, 56),
+    Trait.HEATED: (12, 26),
+    Trait.SPOTLIT: (20, 40),
+    Trait.SCORCHED: (48, 44),
+    Trait.SHADED: (18, 12),
+    Trait.TERMINATED: (32, 28),
+    Trait.KINKED: (28, 32),
+    Trait.SHARP_LIMB: (52, 64),
 }
 
 
@@ -57,7 +59,7 @@ class Resolution(NamedTuple):
     def harmonics(self, traits: frozenset[Trait]) -> tuple[int, int, int]:
         """The rings, the sectors in a quadrant and the highest degree for a star that nothing hides."""
         plain, sharp = (
-            (36, 160) if Trait.CUSPED in traits else (24, 48) if Trait.POINTED in traits else (18, 32)
+            (36, 192) if Trait.CUSPED in traits else (24, 48) if Trait.POINTED in traits else (18, 32)
         )
         degree = sharp if Trait.SHARP_LIMB in traits else plain
         least = 128 if Trait.SPOTLIT in traits else 96 if traits & {Trait.HEATED, Trait.KINKED} else 36
@@ -76,9 +78,9 @@ class Resolution(NamedTuple):
         """Parabolic arcs in each marking on a star; the edges of shadows need more."""
         return self._scaled(96 if shadowed else 36)
 
-    def rings(self, faint: bool, narrow: bool) -> int:
-        """Of the mesh on which irradiation is found."""
-        return self._scaled(28 if faint else 80 if narrow else 48)
+    def rings(self, faint: bool, sharp: bool) -> int:
+        """Of the mesh on which irradiation is found. A narrow penumbra or a shadow is `sharp`."""
+        return self._scaled(28 if faint else 96 if sharp else 48)
 
     def sectors(self, shaded: bool, detailed: bool) -> int:
         """In each quadrant of that mesh."""

@@ -56,7 +56,7 @@ def mesh_on(lobes: Records, rings: int, sectors: int) -> Mesh:
 def grid(rings: int, sectors: int, whole: bool, ridged: bool = False) -> Grid:
     """The sectors are even, or if an upright star is `ridged`, crowd toward its equator."""
     if ridged and not whole:
-        rule = rules(sectors)
+        rule = rules(sectors, graded=False)
         azimuths = np.stack([rule.nodes[0, 1, 0], rule.weights[0, 1, 0]], axis=1)
     else:
         middles = np.arange(sectors * (4 if whole else 1)) + 0.5

@@ -196,6 +196,5 @@ class Irradiation:
             close or any(star.spots for star in system.stars) or max(f.flattening for f in figures) > 0.06
         )
         shaded = bool(self._disc and system.star2)
-        return self._resolution.rings(faint, narrow and bool(system.star2)), self._resolution.sectors(
-            shaded, detailed
-        )
+        sharp = narrow or shaded or bool(system.xray)
+        return self._resolution.rings(faint, sharp), self._resolution.sectors(shaded, detailed)
