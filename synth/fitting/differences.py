@@ -2,7 +2,7 @@
 
 No fixed step suits both an epoch and a temperature, or both a deep and a shallow eclipse. Each step is sized
 by its effect instead: it must move the residuals far more than the model's roughness does.
-The derivative is the forward difference J_k = [r(x + h e_k) − r(x)] / h, with h such that |Δr| ≈ SIGNAL × roughness.
+The derivative is the forward difference J_k = [r(x + h e_k) − r(x)] / h, with h such that |Δr| ≈ 1000 × roughness.
 """
 
 from collections.abc import Sequence
@@ -15,9 +15,9 @@ from ..numerics.compiled import Floats
 from .objective import Objective
 from .trial import Trial
 
-# The change in the residuals that a step aims for, over the roughness. Less would do for the slopes, but in `Curvature`
-# it must also outweigh the bend of a degenerate valley, which would otherwise pass for a constraint.
-SIGNAL = 1e4
+# The change in the residuals that a step aims for, over the roughness. A forward difference along a key is short,
+# or the model's curvature would bias it. `Curvature`'s central ones must outweigh the bend of a degenerate valley.
+_KEY_SIGNAL, SIGNAL = 1e3, 1e4
 # Steps, in units of each key's scale. A longer one would meet the model's curvature, and a shorter one rounding.
 LONGEST, SHORTEST, _FIRST = 0.02, 1e-7, 1e-3
 
@@ -48,12 +48,14 @@ class Differences:
         steps = [self._length(index) * self._direction(index) for index in indices[:spare]]
         return self.map(self.probe, [x, *(x + step for step in steps)])[0]
 
-    def along(self, here: Probe, direction: Floats, length: float, longest: float) -> tuple[Probe, float]:
-        """A probe to either side that changes the residuals by about `SIGNAL`, and its distance.
+    def along(
+        self, here: Probe, direction: Floats, length: float, longest: float, signal: float = SIGNAL
+    ) -> tuple[Probe, float]:
+        """A probe to either side that changes the residuals by about `signal` times the roughness, and its distance.
 
         It is `here` itself if there is no room on either side.
         """
-        wanted, found = SIGNAL * self.objective.roughness, (here, length)
+        wanted, found = signal * self.objective.roughness, (here, length)
         for count in range(8):
             probe = self.probe(here.x + length * direction) or self.probe(here.x - length * direction)
             if probe is None:
@@ -70,7 +72,9 @@ class Differences:
 
     def along_key(self, here: Probe, index: int) -> Probe:
         """A probe that changes one key alone."""
-        probe, length = self.along(here, self._direction(index), self._length(index), self.longest[index])
+        probe, length = self.along(
+            here, self._direction(index), self._length(index), self.longest[index], _KEY_SIGNAL
+        )
         self._lengths[self.space.keys[index]] = length
         return probe
 

@@ -34,7 +34,9 @@ class Restricted:
     def __init__(self, objective: Objective, here: Probe, noises: list[Noise]) -> None:
         self._objective, self.noises, best = objective, noises, here.trial
         differences, self._map = Differences(objective), objective.work.workers.map
-        probes = differences.map(lambda index: differences.along_key(here, index).trial, range(len(here.x)))
+        steps = differences.map(partial(differences.along_key, here), range(len(here.x)))
+        # A key on a bound is not free to absorb any noise, though a linear model would let it pass the bound.
+        probes = [step.trial for step in steps if objective.space.contains(2.0 * here.x - step.x)]
         # The scale of a column of X does not matter, so the changes serve as they are.
         felt = [p for p in probes if np.linalg.norm(p.residuals - best.residuals) > objective.roughness]
         self._columns = {}
