@@ -13,14 +13,17 @@ from .observables.broadening import kernel as kernel
 from .observables.curves import light_curve as light_curve
 from .observables.derived import derived as derived
 from .observables.images import image as image
+from .observables.spectra import spectrum as spectrum
 from .plots.curves import plot_light_curve as plot_light_curve
 from .plots.curves import plot_velocities as plot_velocities
 from .plots.images import plot_image as plot_image
 from .plots.kernels import plot_kernel as plot_kernel
+from .plots.spectra import plot_spectrum as plot_spectrum
 from .system import Atmosphere as Atmosphere
 from .system import Blackbody as Blackbody
 from .system import Disc as Disc
 from .system import Envelope as Envelope
+from .system import Extinction as Extinction
 from .system import Filter as Filter
 from .system import Law as Law
 from .system import Orbit as Orbit

@@ -9,7 +9,7 @@ from . import fit, guess, model
 main = atmgrid.Group(
     "synth",
     commands=[*model.COMMANDS, *guess.COMMANDS, *fit.COMMANDS],
-    help="Light curves, velocities, broadening kernels, images and fits of close binaries.",
+    help="Light curves, velocities, broadening kernels, spectra, images and fits of close binaries.",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 click.version_option(atmgrid.__version__)(main)

@@ -181,6 +181,45 @@ def image(system_file: Path, phase: float, band: str | None, pixels: int, output
 
 @click.command()
 @system_file
+@click.option("--phases", metavar="N|FILE", help="A count of even phases, or a table's phase column.")
+@click.option("--phase", "chosen", type=float, multiple=True, help="One phase; it can be repeated.")
+@click.option("--range", "limits", metavar="LOW:HIGH", help="In Å. Default: all that the spectra serve.")
+@click.option("--bodies", is_flag=True, help="Add each body's own flux.")
+@accuracy
+@output
+@plot
+def spectrum(
+    system_file: Path,
+    phases: str | None,
+    chosen: tuple[float, ...],
+    limits: str | None,
+    bodies: bool,
+    accuracy: float | None,
+    output: Path,
+    plot: Path | None,
+) -> None:
+    """Write the spectrum at some phases as CSV."""
+    import numpy as np
+
+    if bool(phases) == bool(chosen):
+        raise atmgrid.AtmgridError("Give either --phases N|FILE, or --phase for each phase.")
+    system = _load(system_file, accuracy, [output, plot], Path(phases) if phases else None)
+    result = synth.spectrum(system, _phases(phases) if phases else chosen, range=limits)
+    rows = np.meshgrid(result["phase"].values, result["wavelength"].values, indexing="ij")
+    columns = {"phase": rows[0], "wavelength": rows[1], "flux": result["flux"].values}
+    for body in result["body"].values if bodies else ():
+        columns[str(body)] = result["body_flux"].sel(body=body).values
+    if plot:
+        from ..plots.canvas import save_figure
+        from ..plots.spectra import spectrum_figure
+
+        save_figure(spectrum_figure(result), plot)
+    atmgrid.write_csv(output, columns)
+    _report(result, output, plot)
+
+
+@click.command()
+@system_file
 def info(system_file: Path) -> None:
     """Print masses, radii, gravities, potentials and velocities."""
     from ..observables.summary import summary
@@ -188,4 +227,4 @@ def info(system_file: Path) -> None:
     click.echo(summary(synth.load(system_file)))
 
 
-COMMANDS = [curve, kernel, image, info]
+COMMANDS = [curve, kernel, spectrum, image, info]

@@ -1,7 +1,6 @@
 """All that a system's scenes share, whatever their phases."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -10,7 +9,9 @@ from ..numerics.compiled import Floats
 from ..numerics.constants import KM, R_SUN
 from ..numerics.resolution import Resolution, Trait
 from ..radiation.blackbody import planck_slope
-from ..radiation.emitters import Emitter, bands_of, emitter, for_each_band
+from ..radiation.colours import ColourTable
+from ..radiation.dust import Reddened, Reddening, require_law
+from ..radiation.emitters import Bands, Emitter, bands_of, colours, emitter, for_each_band
 from ..shapes.figure import Figure
 from ..surfaces.irradiation import Irradiation
 from ..surfaces.temperature import Photosphere
@@ -47,8 +48,12 @@ def is_steady(system: System) -> bool:
 
 
 class Model:
-    def __init__(self, system: System) -> None:
-        self.system, self.bands, self.resolution = system, bands_of(system), Resolution(system.accuracy)
+    def __init__(self, system: System, bands: Bands = ()) -> None:
+        """`bands` take the place of the system's own."""
+        self.system, self.resolution = system, Resolution(system.accuracy)
+        self.bands = bands or bands_of(system)
+        if system.extinction:
+            require_law(self.bands)
         self.arrangement = Arrangement(system)
         self.layout = self.arrangement.layout
         self.length = self.layout.separation * R_SUN  # cm in our unit of length
@@ -65,8 +70,20 @@ class Model:
             self._emitters[body] = emitter(atmosphere, self.bands, self.system.accuracy, f"{body}.atmosphere")
         return self._emitters[body]
 
+    def colours(self, body: str) -> ColourTable:
+        return colours(atmosphere_of(self.system, body), self.bands, f"{body}.atmosphere")
+
+    def reddening(self, body: str) -> Reddening:
+        assert self.system.extinction
+        return Reddening(self.system.extinction, self.colours(body), atmosphere_of(self.system, body).mh)
+
+    def _as_seen(self, body: str) -> Emitter:
+        """A body's emitter, behind the dust if there is any."""
+        own = self.emitter(body)
+        return Reddened(own, self.reddening(body)) if self.system.extinction else own
+
     def _source(self, index: int, star: Star) -> Source:
-        shines, heated = self.emitter(BODIES[index]), self.irradiation.is_on
+        shines, heated = self._as_seen(BODIES[index]), self.irradiation.is_on
         shapes = [_traits_of(figure) for figure in self.layout.figures]
         lobe = self.layout.figures[index].lobes[0]
         found = {
@@ -82,13 +99,26 @@ class Model:
         beaming = self._beaming(star, BODIES[index])
         return Source(shines, spin_rate, beaming, self.resolution, shines.traits.union(traits))
 
-    def _beaming(self, star: Star, key: str) -> Callable[[Floats], Floats] | None:
+    def _beaming(self, star: Star, key: str) -> Callable[[Floats, Floats], Floats] | None:
         if isinstance(star.beaming, str):
-            return partial(planck_slope, self.bands)
+            return self._beaming_of_a_spectrum(star, key)
         if not star.beaming:
             return None
         factors: Floats = np.array(for_each_band(star.beaming, self.bands, f"{key}.beaming"))
-        return lambda _: factors
+        return lambda log_teff, logg: factors
+
+    def _beaming_of_a_spectrum(self, star: Star, key: str) -> Callable[[Floats, Floats], Floats]:
+        bands, table = self.bands, self.colours(key) if star.beaming == "atmosphere" else None
+        dust = self.reddening(key) if self.system.extinction else None
+
+        def factors(log_teff: Floats, logg: Floats) -> Floats:
+            if table and table.recorded:
+                own = table.beaming(np.exp(log_teff), logg, star.atmosphere.mh)
+            else:
+                own = planck_slope(bands, log_teff)
+            return own + dust.beaming_change(log_teff, logg) if dust else own
+
+        return factors
 
     def ellipsoidal(self, index: int, photosphere: Photosphere) -> Ellipsoidal | None:
         """A star's harmonics, if it is steady and nearly round about the line of centres, in shape and in brightness."""
@@ -107,7 +137,7 @@ class Model:
         assert third is not None
         if self._third_light is None:
             self._third_light = (
-                third_light.of_a_star(third, self.layout, self.emitter("third_light"))
+                third_light.of_a_star(third, self.layout, self._as_seen("third_light"))
                 if third.fraction is None
                 else third_light.of_a_fraction(
                     self.system, self.layout, [own.emitter for own in self.sources]

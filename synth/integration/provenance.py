@@ -68,12 +68,25 @@ def survey(model: Model) -> Provenance:
             ]
             (shares[index], found), surface = max(verdicts, key=lambda verdict: verdict[0][0])
         cautions += [*found, *coverage.about_the_models(body, atmosphere, source, surface)]
+        cautions += _about_colours(model, body)
         if shares[index] and not found:
             remarks.append(
                 f"{body}: {coverage.per_cent(shares[index])} of its light comes from outside its cube."
             )
     remarks += [COMPOSITE] * composite
     return Provenance(idealised, composite, shares[:2], tuple(dict.fromkeys(cautions)), tuple(remarks))
+
+
+def _about_colours(model: Model, body: str) -> list[str]:
+    """A caution if a body needs its models' colours, and its cube has none."""
+    beamed = getattr(getattr(model.system, body), "beaming", None) == "atmosphere"
+    uses = ["reddening"] * bool(model.system.extinction) + ["beaming"] * beamed
+    if not uses or model.colours(body).recorded:
+        return []
+    return [
+        f"{body}: {atmosphere_of(model.system, body).cube} records no colours, so a black body's are used for its "
+        f"{' and '.join(uses)}. For the models' own, build the cube again from their spectra."
+    ]
 
 
 def _surfaces(scene: Scene, index: int) -> Iterator[Surface]:

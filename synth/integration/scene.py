@@ -16,6 +16,7 @@ from ..system.bodies import is_tilted
 from ..visibility import markings, occulters
 from .disc import DiscBody
 from .model import BODIES, Model
+from .reddened_disc import ReddenedDisc
 from .star import StarBody
 
 
@@ -71,6 +72,8 @@ class Scene:
         model, disc = self.model, self.system.disc
         if not (disc and model.arrangement.disc and disc.temperature):
             return None
+        if self.system.extinction:
+            return ReddenedDisc(model)
         return DiscBody(model.arrangement.disc, disc, model.emitter("disc"), model.bands, model.resolution)
 
     def light(self) -> Light:

@@ -25,7 +25,9 @@ class Source(NamedTuple):
 
     emitter: Emitter
     spin_rate: float  # km/s at a unit distance from the axis
-    beaming: Callable[[Floats], Floats] | None  # from ln T to the beaming factor [point, band]
+    beaming: (
+        Callable[[Floats, Floats], Floats] | None
+    )  # from ln T and log g to the beaming factor [point, band]
     resolution: Resolution
     traits: frozenset[Trait]
 
@@ -53,7 +55,7 @@ class StarBody:
         intensity = shine(log_teff, logg, points.mu)
         if source.beaming:
             receding = (self.velocity[points.phase] + source.spin_rate * points.lever) / LIGHT_SPEED_KMS
-            intensity *= 1.0 - source.beaming(log_teff) * receding[:, None]
+            intensity *= 1.0 - source.beaming(log_teff, logg) * receding[:, None]
         return intensity
 
     def light(self, ellipsoidal: Ellipsoidal | None = None) -> tuple[Floats, Floats]:

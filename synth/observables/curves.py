@@ -44,18 +44,19 @@ def light_curve(
     exposure : float or array_like, default 0
         Each flux is averaged over this many days, centred on its phase or time. Velocities are not averaged.
     distance : float, optional
-        In parsecs; the default is the system's own. It adds the magnitudes, which have no extinction.
+        In parsecs; the default is the system's own. It adds the apparent magnitudes.
 
     Returns
     -------
     xarray.Dataset
         Its first dimension is ``phase``, or ``time`` if `times` were given.
 
-        - ``flux`` (phase, band): ∫ I μ dA in erg s⁻¹ sr⁻¹, which over the distance squared is the flux received.
+        - ``flux`` (phase, band): ∫ I μ dA in erg s⁻¹ sr⁻¹, dimmed by the system's ``extinction`` if it has any.
+          Over the distance squared it is the flux received.
         - ``body_flux`` (phase, body, band): each body's part of it.
         - ``rv`` (phase, star): km/s, positive receding, weighted by the first band's light; NaN while hidden.
         - ``off_grid_share`` (star): the share of the light that comes from outside the cube.
-        - ``mag_vega`` and ``mag_ab`` (phase, band), with a `distance`.
+        - ``mag_vega`` and ``mag_ab`` (phase, band), with a `distance`: those of ``flux``, so with the extinction.
 
     Raises
     ------

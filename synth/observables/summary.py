@@ -54,6 +54,8 @@ def summary(system: System) -> str:
     present = [k for k, body in enumerate(BODIES) if getattr(system, body)]
     lines += ["", row("flux at phase 0.25, erg/s/sr", "", *(BODIES[k] for k in present))]
     lines += [row(band.name, "", *quadrature.flux[0, present, k]) for k, band in enumerate(system.bands)]
+    if dust := system.extinction:
+        lines.append(f"\nThe fluxes are dimmed by dust of E(B−V) = {dust.ebv:g} and R_V = {dust.rv:g}.")
     if quadrature.provenance.idealised:
         lines.append("\nThe fluxes come from an idealised atmosphere, not from a published model.")
     if quadrature.provenance.composite:

@@ -33,7 +33,7 @@ def per_cent(share: float) -> str:
 
 
 def _name(atmosphere: Atmosphere) -> str:
-    return str(atmosphere.cube or "the standard grid")
+    return str(atmosphere.cube or atmosphere.spectra or "the standard grid")
 
 
 def _share(light: Floats, areas: Floats, chosen: Bools) -> float:
@@ -133,7 +133,7 @@ def about_the_models(
     teff = np.exp(surface.log_teff)
     if outliers := emitter.interpolate.outliers(teff, surface.logg, atmosphere.mh):
         yield f"{key}: draws on {listed(outliers)} of {_name(atmosphere)}, so its light may be wrong. {REMEDY}"
-    if emitter.spherical and "limb" not in atmosphere.model_fields_set:
+    if atmosphere.cube and emitter.spherical and "limb" not in atmosphere.model_fields_set:
         mean_teff, mean_logg = np.average([teff, surface.logg], axis=1, weights=surface.areas[0])
         ratio = emitter.interpolate.radius_ratio(mean_teff, mean_logg, atmosphere.mh)
         yield (

@@ -2,6 +2,7 @@
 
 import math
 import threading
+import warnings
 from functools import lru_cache
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -9,14 +10,16 @@ import numpy as np
 import xarray as xr
 
 import atmgrid
+from atmgrid import building
 from atmgrid.grids.standard import cube as standard
 
 from ..numerics.compiled import Floats
 from ..numerics.resolution import Trait
 from ..system import Atmosphere, Filter, System
-from ..system.cubes import Version, cube_at, cube_version, file_version
+from ..system.cubes import Version, cube_at, cube_version, file_version, spectra_at, spectra_version
 from ..system.whole import cubes_of
 from .blackbody import BlackbodyEmitter
+from .colours import ColourTable
 from .cube import CubeEmitter
 
 Bands = tuple[atmgrid.Band, ...]
@@ -97,16 +100,20 @@ def emitter(atmosphere: Atmosphere, bands: Bands, accuracy: float, key: str) -> 
     if blackbody := atmosphere.blackbody:
         coefficients = for_each_band(blackbody.coefficients, bands, f"{key}.blackbody.coefficients")
         return BlackbodyEmitter(bands, blackbody.law, np.array(coefficients), blackbody.monochromatic)
-    source = (
-        cube_version(atmosphere.cube, key)
-        if atmosphere.cube
-        else _Standard(standard.planes_for(atmosphere.mh))
-    )
+    source = _source(atmosphere, key)
     off_grid = "nearest" if atmosphere.off_grid == "nearest" else "extrapolate"
+    reading = _Reading(source, bands, atmosphere.method, atmosphere.limb, off_grid)
     with _MAKING:  # threads that start together share one emitter, and so the tables that it fills
-        return _cube_emitter(
-            _Reading(source, bands, atmosphere.method, atmosphere.limb, off_grid), atmosphere.mh, accuracy
-        )
+        if isinstance(source, _Spectra):
+            _require_bands(source.version, bands, key)
+        return _cube_emitter(reading, atmosphere.mh, accuracy)
+
+
+def colours(atmosphere: Atmosphere | None, bands: Bands, key: str = "") -> ColourTable:
+    """An atmosphere's colours; for None, a black body's."""
+    source = None if atmosphere is None or atmosphere.blackbody else _source(atmosphere, key)
+    with _MAKING:
+        return _colours(source, bands)
 
 
 class _Standard(NamedTuple):
@@ -115,26 +122,71 @@ class _Standard(NamedTuple):
     planes: tuple[int, ...]
 
 
+class _Spectra(NamedTuple):
+    """A spectral cube, from which the bands are to be made."""
+
+    version: Version
+
+
+_Source = Version | _Standard | _Spectra
+
+
 class _Reading(NamedTuple):
     """A cube, and how it is interpolated."""
 
-    source: Version | _Standard
+    source: _Source
     bands: Bands
     method: str
     limb: str
     off_grid: str
 
 
+def _source(atmosphere: Atmosphere, key: str) -> _Source:
+    if atmosphere.spectra:
+        return _Spectra(spectra_version(atmosphere.spectra, key))
+    if atmosphere.cube:
+        return cube_version(atmosphere.cube, key)
+    return _Standard(standard.planes_for(atmosphere.mh))
+
+
+def _require_bands(version: Version, bands: Bands, key: str) -> None:
+    low, high = spectra_at(version).wavelength[[0, -1]]
+    for band in bands:
+        if band.wavelength[0] < low or band.wavelength[-1] > high:
+            raise atmgrid.AtmgridError(
+                f"{key}.spectra: {version.place} covers {low:g} to {high:g} Å, but band {band.name} spans "
+                f"{band.wavelength[0]:g} to {band.wavelength[-1]:g} Å. Under bands, name only those that it covers, "
+                "or build the spectra with a wider --range."
+            )
+
+
 @lru_cache(maxsize=6)
-def _interpolator(reading: _Reading) -> tuple[xr.Dataset, atmgrid.Interpolator]:
+def _cube(source: _Source, bands: Bands) -> tuple[xr.Dataset, list[str]]:
+    """A cube that holds the bands, and the cautions about them, which every result repeats."""
+    if isinstance(source, Version):
+        return cube_at(source), []
+    if isinstance(source, _Standard):
+        return standard.composite(bands, source.planes), standard.cautions(bands)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", atmgrid.AtmgridWarning)
+        cube = building.band_cube(source.version.place, bands)
+    return cube, [str(each.message) for each in caught if issubclass(each.category, atmgrid.AtmgridWarning)]
+
+
+@lru_cache(maxsize=6)
+def _interpolator(reading: _Reading) -> atmgrid.Interpolator:
     """This is kept apart from the emitter, so that a fit of [M/H] prepares it only once."""
     source, bands, *options = reading
-    cube = cube_at(source) if isinstance(source, Version) else standard.composite(bands, source.planes)
     names = [band.name for band in bands]
-    return cube, atmgrid.Interpolator(cube, *options, bands=names, warn_of_outliers=False)
+    return atmgrid.Interpolator(_cube(source, bands)[0], *options, bands=names, warn_of_outliers=False)
 
 
 @lru_cache(maxsize=6)
 def _cube_emitter(reading: _Reading, mh: float, accuracy: float) -> CubeEmitter:
-    cautions = standard.cautions(reading.bands) if isinstance(reading.source, _Standard) else []
-    return CubeEmitter(*_interpolator(reading), reading.method == "linear", mh, accuracy, cautions)
+    cube, cautions = _cube(reading.source, reading.bands)
+    return CubeEmitter(cube, _interpolator(reading), reading.method == "linear", mh, accuracy, cautions)
+
+
+@lru_cache(maxsize=8)
+def _colours(source: _Source | None, bands: Bands) -> ColourTable:
+    return ColourTable(None if source is None else _cube(source, bands)[0], bands)

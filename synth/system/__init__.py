@@ -2,6 +2,7 @@
 
 from .atmospheres import Atmosphere, Blackbody, Filter, Law
 from .bodies import Disc, Envelope, Spin, Spot, Star, ThirdLight, XraySource
+from .extinction import Extinction
 from .files import load, save
 from .orbital_elements import Orbit
 from .whole import System
@@ -11,6 +12,7 @@ __all__ = [
     "Blackbody",
     "Disc",
     "Envelope",
+    "Extinction",
     "Filter",
     "Law",
     "Orbit",

@@ -76,19 +76,22 @@ class Blackbody(Part):
 
 
 class Atmosphere(Part):
-    """Where intensities come from: the standard `grid`, a `cube` (or an ELC table), or a `blackbody`."""
+    """Where intensities come from: the standard `grid`, a `cube` (or an ELC table), `spectra`, or a `blackbody`."""
 
     grid: Annotated[Literal["standard"] | None, AnyCase] = setting(
-        "standard, for the composite grid inside the package. It serves when there is no cube or blackbody.",
+        "standard, for the composite grid inside the package. It serves when no other source is named.",
         None,
     )
     cube: FileOrUrl | None = setting("The path or web address of a cube or of an ELC table.", None)
+    spectra: FileOrUrl | None = setting(
+        "The path of a spectral cube, which serves any band, and spectra.", None
+    )
     method: Annotated[Literal["smooth", "linear"], AnyCase] = setting(
         "How the cube is interpolated.", "smooth"
     )
     limb: Annotated[Literal["outer", "photosphere"], AnyCase] = setting(
-        "Which level of a spherical atmosphere the star's surface is. Left out, it is photosphere with grid; with "
-        "a spherical cube it is outer, with a warning.",
+        "Which level of a spherical atmosphere the star's surface is. Left out, it is photosphere with grid or "
+        "spectra; with a spherical cube it is outer, with a warning.",
         "outer",
     )
     off_grid: Annotated[Literal["extrapolate", "nearest", "error"], AnyCase] = setting(
@@ -102,14 +105,21 @@ class Atmosphere(Part):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        if self.cube is None and self.blackbody is None:
+        if self.spectra:
+            if rival := next((name for name in ("grid", "cube", "blackbody") if getattr(self, name)), None):
+                raise SettingError((rival, "cannot go with spectra; keep one of them."))
+            if isinstance(self.spectra, str):
+                raise SettingError(
+                    ("spectra", "is not read from a web address; copy its folder to this machine.")
+                )
+        elif self.cube is None and self.blackbody is None:
             self.__dict__["grid"] = "standard"
-            if "limb" not in self.model_fields_set:
-                self.__dict__["limb"] = "photosphere"
         elif self.grid:
             raise SettingError(("grid", "cannot go with a cube or a blackbody; keep one of them."))
         elif self.cube and self.blackbody:
             raise SettingError(("", "needs exactly one of cube and blackbody."))
+        if (self.grid or self.spectra) and "limb" not in self.model_fields_set:
+            self.__dict__["limb"] = "photosphere"
         for name in self.model_fields_set - {"cube", "blackbody"} if self.blackbody else ():
             if getattr(self, name) != type(self).model_fields[name].default:
                 raise SettingError((name, "applies to a cube, not to a black body; remove it."))

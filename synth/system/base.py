@@ -42,10 +42,12 @@ _Part = TypeVar("_Part", bound="Part")
 
 # For the groups that people often try to give in one word.
 _EXAMPLES = {
-    "atmosphere": "{grid: standard}, {cube: my_cube.zarr} or {blackbody: {law: linear, coefficients: [0.6]}}",
+    "atmosphere": "{grid: standard}, {cube: my_cube.zarr}, {spectra: my_spectra.zarr} or "
+    "{blackbody: {law: linear, coefficients: [0.6]}}",
     "blackbody": "{law: linear, coefficients: [0.6]}",
     "bolometric_limb_darkening": "{law: linear, coefficients: [0.6]}",
     "envelope": "{fillout: 0.2}",
+    "extinction": "{ebv: 0.1, rv: 3.1}",
     "spin": "{pitch: -30, yaw: 50}",
     "third_light": "{fraction: 0.1} or {teff: 5000, logg: 4.5, area_ratio: 0.1}",
     "xray": "{luminosity: 1.0e37}",

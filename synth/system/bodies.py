@@ -76,8 +76,9 @@ class Star(Part):
         "The law for the light that the star sends to its companion.", Law(law="linear", coefficients=(0.6,))
     )
     spots: tuple[Spot, ...] = setting("A list of circular spots.", ())
-    beaming: float | dict[str, float] | Literal["planck"] | None = setting(
-        "B in the Doppler factor 1 − B v/c: a number, one for each band by name, or planck for a black body's.",
+    beaming: float | dict[str, float] | Literal["planck", "atmosphere"] | None = setting(
+        "B in the Doppler factor 1 − B v/c: a number, one for each band by name, planck for a black body's, or "
+        "atmosphere for that of each element's own spectrum.",
         None,
     )
     gravitational_redshift: bool = setting("Whether its velocities gain GM/(R_pole c).", False)
@@ -90,7 +91,7 @@ class Star(Part):
                 return validate(value.lower() if isinstance(value, str) else value)
         except ValueError:
             pass
-        raise ValueError("must be a number, a number for each band, or planck.")
+        raise ValueError("must be a number, a number for each band, or planck or atmosphere.")
 
 
 def is_tilted(star: Star) -> bool:

@@ -17,7 +17,7 @@ from atmgrid._support.text import read_yaml
 
 from ..orbit import masses
 from .base import SettingError, all_keys
-from .whole import System, cubes_of
+from .whole import System, atmospheres_of
 
 PathLike = str | os.PathLike[str]
 
@@ -84,8 +84,9 @@ def save(system: System, path: PathLike, *, comment: str = "") -> None:
     values = with_paths(system.model_dump(mode="json", exclude_defaults=True), lambda to: route(folder, to))
     if not system.reflection and "reflection" not in system.model_fields_set:
         del values["reflection"]  # an albedo added to the file later must still turn it on
-    for key in cubes_of(system):
-        if "limb" in (atmosphere := system.get(key)).model_fields_set:  # a stated default is a choice
+    for key, atmosphere in atmospheres_of(system).items():
+        # A stated default is a choice.
+        if (atmosphere.cube or atmosphere.spectra) and "limb" in atmosphere.model_fields_set:
             values[key.partition(".")[0]]["atmosphere"]["limb"] = atmosphere.limb
     bands = [band["name"] if len(band) == 1 else band for band in values["bands"]]
     text = yaml.dump(values | {"bands": bands}, Dumper=SettingsDumper, sort_keys=False, allow_unicode=True)

@@ -16,11 +16,12 @@ import atmgrid
 from atmgrid._support.system_paths import is_band_file
 
 from . import keys
-from .atmospheres import Filter
+from .atmospheres import Atmosphere, Filter
 from .base import Number, Part, SettingError, limits, setting, settled
 from .bodies import RADIATIVE_ABOVE, Disc, Envelope, Star, ThirdLight, XraySource, fraction_in
 from .consistency import check_consistency
 from .cubes import cube_at, cube_version
+from .extinction import Extinction
 from .layout import lay_out
 from .orbital_elements import Orbit
 
@@ -56,6 +57,7 @@ class System(Part):
     distance: Number | None = setting(
         "The distance, which gives the curves magnitudes.", None, unit="pc", gt=0
     )
+    extinction: Extinction | None = setting("Interstellar dust, which dims the fluxes and magnitudes.", None)
 
     @field_validator("bands", mode="before")
     @classmethod
@@ -223,11 +225,12 @@ def chosen_by_teff(system: System) -> dict[str, float]:
     }
 
 
-def cubes_of(system: System) -> dict[str, Path | str]:
-    """The cubes that a system uses, by the key of their atmosphere."""
+def atmospheres_of(system: System) -> dict[str, Atmosphere]:
+    """The bodies' own atmospheres, by dotted key."""
     parts = {key: getattr(system, key) for key in ("star1", "star2", "disc", "third_light")}
-    return {
-        f"{key}.atmosphere": part.atmosphere.cube
-        for key, part in parts.items()
-        if part and part.atmosphere and part.atmosphere.cube
-    }
+    return {f"{key}.atmosphere": part.atmosphere for key, part in parts.items() if part and part.atmosphere}
+
+
+def cubes_of(system: System) -> dict[str, Path | str]:
+    """The band cubes that a system uses, by the key of their atmosphere."""
+    return {key: atmosphere.cube for key, atmosphere in atmospheres_of(system).items() if atmosphere.cube}
