@@ -71,6 +71,7 @@ def survey(model: Model) -> Provenance:
             ]
             (shares[index], found), surface = max(verdicts, key=lambda verdict: verdict[0][0])
         cautions += [*found, *coverage.about_the_models(body, atmosphere, source, surface)]
+        cautions += _about_colours(model, body)
         if shares[index] and not found:
             remarks.append(
                 f"{body}: {coverage.per_cent(shares[index])} of its light comes from outside its cube."
@@ -92,6 +93,18 @@ def _is_well_within(model: Model, index: int, source: CubeEmitter) -> bool:
         hottest += max(math.log(spot.temperature_factor), 0.0)
     hottest += 0.25 * math.log1p(2.0 * model.irradiation.strengths[index])
     return source.is_sound_within((coolest, hottest), (lowest, highest))
+
+
+def _about_colours(model: Model, body: str) -> list[str]:
+    """A caution if a body needs its models' colours, and its cube has none."""
+    beamed = getattr(getattr(model.system, body), "beaming", None) == "atmosphere"
+    uses = ["reddening"] * bool(model.system.extinction) + ["beaming"] * beamed
+    if not uses or model.colours(body).recorded:
+        return []
+    return [
+        f"{body}: {atmosphere_of(model.system, body).cube} records no colours, so a black body's are used for its "
+        f"{' and '.join(uses)}. For the models' own, build the cube again from their spectra."
+    ]
 
 
 def _surfaces(scene: Scene, index: int) -> Iterator[Surface]:

@@ -4,7 +4,6 @@ A rule's count depends on its stretch's length only through a few grades. So it 
 does, and where it does change, both rules are more than good enough.
 """
 
-import math
 from functools import lru_cache
 from typing import NamedTuple
 
