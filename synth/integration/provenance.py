@@ -59,6 +59,7 @@ def survey(model: Model) -> Provenance:
             continue
         atmosphere, idealised = atmosphere_of(system, body), idealised or source.idealised
         composite |= source.composite
+        cautions += _about_colours(model, body)
         if index < 2 and _is_well_within(model, index, source):
             cautions += source.cautions
             continue
@@ -71,7 +72,6 @@ def survey(model: Model) -> Provenance:
             ]
             (shares[index], found), surface = max(verdicts, key=lambda verdict: verdict[0][0])
         cautions += [*found, *coverage.about_the_models(body, atmosphere, source, surface)]
-        cautions += _about_colours(model, body)
         if shares[index] and not found:
             remarks.append(
                 f"{body}: {coverage.per_cent(shares[index])} of its light comes from outside its cube."

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import orbit
-from ..numerics.compiled import Floats
+from ..numerics.compiled import Floats, Ints, compiled
 from ..system import System
 from ..visibility.contacts import contact_phases, rotations
 from .model import Model, is_steady, on_a_circle
@@ -53,16 +53,25 @@ class Sampler:
         return breaks[np.diff(breaks, prepend=-np.inf) > 1e-11]
 
     def __call__(self, phases: Floats) -> Light:
-        folded = self.fold(phases)
-        _, first, which = np.unique(folded.round(13), return_index=True, return_inverse=True)
-        distinct, batch = folded[first], max(8, round(_BATCH / self.system.accuracy**2))
-        if not len(distinct):
-            distinct = np.zeros(1)
+        distinct, which = _distinct(folded := self.fold(phases), folded.argsort())
+        batch = max(8, round(_BATCH / self.system.accuracy**2))
         parts = [
             Scene(self.model, distinct[start : start + batch]).light()
             for start in range(0, len(distinct), batch)
         ]
-        flux, rotational_rv = (np.concatenate(field)[which] for field in zip(*parts, strict=True))
+        flux, rotational_rv = parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))
+        flux, rotational_rv = flux.take(which, axis=0), rotational_rv.take(which, axis=0)
         if self._mirrored:
-            rotational_rv[phases % 1.0 > 0.5] *= -1.0
+            rotational_rv *= np.copysign(1.0, 0.5 - phases % 1.0)[:, None]
         return Light(flux, rotational_rv)
+
+
+@compiled
+def _distinct(phases: Floats, order: Ints) -> tuple[Floats, Ints]:
+    """The phases that differ by more than rounding, and which of them each is. There is always one at least."""
+    distinct, which, count = np.zeros(len(phases) + 1), np.empty(len(phases), np.int64), 0
+    for n in order:
+        if not count or phases[n] - distinct[count - 1] > 1e-13:
+            distinct[count], count = phases[n], count + 1
+        which[n] = count - 1
+    return distinct[: max(count, 1)], which

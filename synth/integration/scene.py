@@ -60,7 +60,7 @@ class Scene:
         other, eclipsed = None, np.empty(0, np.int64)
         if self.system.star2:
             other = self._projected[1 - index]
-            eclipsed = np.flatnonzero(projected.may_be_behind(other.size))
+            eclipsed = (projected.clearance < other.size).nonzero()[0]
             if not self._sliced_otherwise:
                 eclipsed = occulters.truly_eclipsed(projected, other, eclipsed)
         scenery = occulters.of_star(projected, other, eclipsed, disc, drawn, within_disc=index == 1)

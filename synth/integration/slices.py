@@ -21,7 +21,7 @@ from ..visibility.sections import outline
 
 # A limb law with √μ or μ ln μ is singular at the limb. This much crowding tames that, and costs smooth laws little.
 LIMB_CROWDING = 0.6
-_ON_SURFACE = 1e-10  # the error in radius, as a share of it, at which a node counts as on the surface
+_ON_SURFACE = 1e-9  # the error in radius, as a share of it, at which a node counts as on the surface
 
 
 class Planes(NamedTuple):

@@ -71,7 +71,7 @@ class StarBody:
                 self.photosphere.heating
             ):  # the series' error is a share of the mean flux: too much for a night side
                 sliced = sliced | (flux < 0.3 * ellipsoidal.mean_flux).any(axis=1)
-            phases = np.flatnonzero(sliced)
+            phases = sliced.nonzero()[0]
         else:
             phases = np.arange(len(self.velocity))
             flux, moment = np.empty((len(phases), self.source.emitter.band_count)), np.empty(len(phases))

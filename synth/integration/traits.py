@@ -10,6 +10,7 @@ from ..surfaces.irradiation import Irradiation
 
 _OBLATE, _RIDGED = 0.085, 0.115  # of `Figure.flattening`
 _FELT = 0.01  # heating below this share of the star's own flux needs no more nodes
+_SEARING = 4.0
 
 
 def traits_of(index: int, figures: Sequence[Figure], irradiation: Irradiation, shaded: bool) -> set[Trait]:
@@ -20,12 +21,14 @@ def traits_of(index: int, figures: Sequence[Figure], irradiation: Irradiation, s
     heated = irradiation.strengths[index] > _FELT
     found = {
         Trait.NECKED: necked,
+        Trait.DISTORTED: nose > 1.05 * pole,
         Trait.POINTED: nose > 1.15 * pole,
         Trait.CUSPED: figure.fill > 0.92,
         Trait.OBLATE: figure.flattening > _OBLATE,
         Trait.RIDGED: figure.flattening > _RIDGED,
         Trait.BEHIND_RIDGE: any(other.flattening > _RIDGED for other in others),
         Trait.HEATED: heated,
+        Trait.SEARED: irradiation.strengths[index] > _SEARING,
         Trait.SPOTLIT: heated and any(other.radius[0] < 0.12 * lobe["distance"] for other in others),
         Trait.SCORCHED: heated and not necked and lobe["distance"] - nose < pole,
         Trait.SHADED: shaded,

@@ -39,13 +39,18 @@ def compiled(function: _Function) -> _Function:
     return cast(_Function, compile_cached(function, inlined=files, nogil=True, **_OPTIONS))
 
 
-def inner(function: _Function) -> _Function:
+def inner(function: _Function, **options: Any) -> _Function:
     """A step that compiled functions call. It may not make arrays, and so costs no counting of references.
 
     It must be imported by its own name, which is how `compiled` learns of its file.
     """
     _sources[function.__module__] = {function.__module__} | _imported_sources(function)
-    return cast(_Function, register_jitable(_nrt=False, no_cfunc_wrapper=True, **_OPTIONS)(function))
+    return cast(_Function, register_jitable(_nrt=False, **_OPTIONS, **options)(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """An `inner` step that is always written out where it is called, for the innermost loops."""
+    return inner(function, forceinline=True)
 
 
 def _imported_sources(function: Callable[..., Any]) -> set[str]:

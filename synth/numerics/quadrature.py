@@ -35,7 +35,9 @@ def rules(count: int, crowding: float = 1.0, graded: bool = True) -> Rules:
     `graded`, every stretch gets the full `count`.
     """
     smooth = min(count, _SMOOTH)
-    counts = np.ceil(smooth * np.array(_OF_SMOOTH) + (count - smooth) * np.array(_OF_FINE) - 1e-9).astype(np.int64)
+    counts = np.ceil(smooth * np.array(_OF_SMOOTH) + (count - smooth) * np.array(_OF_FINE) - 1e-9).astype(
+        np.int64
+    )
     counts = np.maximum(counts, _FEWEST) if graded else np.full(len(counts), count)
     nodes, weights = np.zeros((2, len(counts), 2, 2, counts[0]))
     for grade, size in enumerate(counts):

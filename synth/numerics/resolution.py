@@ -12,6 +12,7 @@ from typing import NamedTuple
 class Trait(Enum):
     """What makes a star harder to integrate."""
 
+    DISTORTED = "it is not nearly round"
     POINTED = "its nose stands out"
     CUSPED = "it all but fills its lobe"
     OBLATE = "it spins fast"
@@ -19,6 +20,7 @@ class Trait(Enum):
     BEHIND_RIDGE = "its companion has such an edge, and may pass in front of it"
     NECKED = "it is half of an envelope"
     HEATED = "it is irradiated enough to matter"
+    SEARED = "it is irradiated so strongly that its temperature leaps in the penumbra"
     SPOTLIT = "the source is small, so the penumbra is narrow"
     SCORCHED = "the source is closer to it than its own radius"
     SHADED = "a disc's long, straight edges cross it"
@@ -29,13 +31,15 @@ class Trait(Enum):
 
 _PLAIN = (9, 11)
 _SLICES = {  # planes across a star, and nodes in each
+    Trait.DISTORTED: (10, 12),
     Trait.POINTED: (10, 12),
     Trait.CUSPED: (12, 13),
     Trait.OBLATE: (16, 16),
     Trait.RIDGED: (28, 28),
     Trait.BEHIND_RIDGE: (44, 12),
-    Trait.NECKED: (11, 18),
-    Trait.HEATED: (12, 26),
+    Trait.NECKED: (10, 16),
+    Trait.HEATED: (12, 22),
+    Trait.SEARED: (12, 28),
     Trait.SPOTLIT: (20, 40),
     Trait.SCORCHED: (48, 44),
     Trait.SHADED: (18, 12),
@@ -61,6 +65,8 @@ class Resolution(NamedTuple):
         plain, sharp = (
             (36, 192) if Trait.CUSPED in traits else (24, 48) if Trait.POINTED in traits else (18, 32)
         )
+        if not traits:
+            return self._scaled(20), self._scaled(4), self._scaled(12)
         degree = sharp if Trait.SHARP_LIMB in traits else plain
         least = 128 if Trait.SPOTLIT in traits else 96 if traits & {Trait.HEATED, Trait.KINKED} else 36
         rings = max(degree + 16, least)

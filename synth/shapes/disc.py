@@ -37,6 +37,9 @@ class DiscShape(NamedTuple):
         )
 
 
+NO_DISC = DiscShape(0.0, 0.0, 0.0, 1.0, 0.0)  # for compiled code, which takes no None
+
+
 class Hit(NamedTuple):
     """Where a line of sight first meets the disc."""
 

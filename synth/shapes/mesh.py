@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.compiled import Floats, Ints, Record, Records, compiled, inner
+from ..numerics.compiled import Floats, Record, Records, compiled, inner
 from ..numerics.quadrature import rules
 from ..numerics.vectors import ORIGIN, Vector, dot, length, moved
 from .roche import crossing, excess, field_of
@@ -64,11 +64,12 @@ def grid(rings: int, sectors: int, whole: bool, ridged: bool = False) -> Grid:
     return Grid(_fejer(rings), 0.5 * np.pi * azimuths, whole)
 
 
-def ring_coordinate(lobes: Records, which: Ints, x: Floats, y: Floats, z: Floats) -> Floats:
-    """Where points of lobes[which] lie among a mesh's rings: from −1 at the back to 1 at the nose."""
-    if are_tilted(lobes):
-        return x / np.sqrt(x * x + y * y + z * z)
-    return (x - lobes["back"][which]) * (2.0 / (lobes["nose"] - lobes["back"]))[which] - 1.0
+@inner
+def ring_coordinate(lobe: Record, point: Vector) -> float:
+    """Where a point lies among a mesh's rings: from −1 at the back to 1 at the nose."""
+    if lobe.spin.z != 1.0:
+        return point[0] / length(point)
+    return float(2.0 * (point[0] - lobe.back) / (lobe.nose - lobe.back) - 1.0)
 
 
 def _fejer(count: int) -> Floats:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.compiled import Floats, Record, Records, compiled, inner
+from ..numerics.compiled import Floats, Record, Records, compiled, inlined, inner
 from ..numerics.vectors import ORIGIN, VECTOR, Vector, dot, moved, scaled, vector
 
 _NUMBERS = (
@@ -48,14 +48,14 @@ class Field(NamedTuple):
     spin: Vector  # ŝ
 
 
-@inner
+@inlined
 def field_of(lobe: Record) -> Field:
     return Field(
         lobe.q, lobe.distance, lobe.centrifugal, lobe.potential, vector(lobe.toward), vector(lobe.spin)
     )
 
 
-@inner
+@inlined
 def excess(field: Field, r: Vector) -> tuple[float, Vector]:
     """Ω minus its surface value, which is positive inside, and the gravity ∇Ω in units of GM/a².
 
@@ -72,7 +72,7 @@ def excess(field: Field, r: Vector) -> tuple[float, Vector]:
     return value, moved(gravity, -2.0 * centrifugal * height, spin)
 
 
-@inner
+@inlined
 def tide(field: Field, r: Vector, direction: Vector) -> Vector:
     """(e·∇)∇Ω, the rate at which gravity changes along the direction e."""
     q, distance, centrifugal, _, toward, spin = field

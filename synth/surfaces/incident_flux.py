@@ -8,24 +8,25 @@ from a simple model, and a third field holds what that model leaves out.
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from ..numerics.compiled import Floats, Ints, compiled, inner
+from ..numerics.compiled import Floats, inlined, inner
 from ..shapes.disc import DiscShape
 
 
-def lit_share(disc: DiscShape, core: float, across: Floats, height: Floats) -> Floats:
-    """How much of a sphere of radius `core` at the disc's centre shows from a point beyond the disc.
+@inner
+def lit_share(disc: DiscShape, core: float, across: Any, height: Any) -> Any:
+    """How much of a sphere of radius `core` at the disc's centre shows from a point, or points, beyond the disc.
 
     The point lies `across` from the disc's axis and `height` above its plane. The line of sight that grazes the disc's
     edge cuts the sphere's face at u radii above its centre, and all below that is hidden.
     """
-    hidden_to = np.full(height.shape, -np.inf)
-    for radius in (max(disc.inner, core), disc.outer):
-        grazed = radius * (disc.slope * across - np.abs(height)) / np.maximum(across - radius, 1e-9)
-        hidden_to = np.maximum(hidden_to, grazed)
-    u = np.clip(hidden_to / max(core, 1e-12), -1.0, 1.0)
+    rise, near = disc.slope * across - np.abs(height), max(disc.inner, core)
+    past_near, past_outer = np.maximum(across - near, 1e-9), np.maximum(across - disc.outer, 1e-9)
+    hidden_to = np.maximum(near * rise / past_near, disc.outer * rise / past_outer)
+    u = np.minimum(np.maximum(hidden_to / max(core, 1e-12), -1.0), 1.0)
     # The mean of the shares above u for a uniform face and for one with I ∝ μ.
     return 0.5 * (np.arccos(u) - u * np.sqrt(1.0 - u * u)) / np.pi + 0.125 * (2.0 - 3.0 * u + u**3)
 
@@ -33,7 +34,7 @@ def lit_share(disc: DiscShape, core: float, across: Floats, height: Floats) -> F
 def to_series(table: Floats, whole: bool) -> Floats:
     """From table[..., field, ring, sector] to Fourier series in azimuth, as [..., ring, field, term].
 
-    The terms are the factors on cos nφ and sin nφ in turn. A quadrant's field is even in y and z, and has only the even n.
+    The terms are the factors on cos nφ and sin nφ in turn. A quadrant's field is even in y and z, and has only cos 2nφ.
     """
     return np.ascontiguousarray((table @ _fourier(table.shape[-1], whole)).swapaxes(-2, -3))
 
@@ -42,9 +43,9 @@ def to_series(table: Floats, whole: bool) -> Floats:
 def _fourier(sectors: int, whole: bool) -> Floats:
     """[sector, term]. On a quadrant the angle is 2φ, which covers half a turn."""
     angle = (2.0 if whole else 1.0) * np.pi * (np.arange(sectors)[:, None] + 0.5) / sectors
-    order = np.arange(sectors // 2 if whole else sectors)
-    terms = np.stack([np.cos(order * angle), whole * np.sin(order * angle)], axis=-1)
-    return np.asarray(np.where(order, 2.0, 1.0)[:, None] / sectors * terms).reshape(sectors, -1)
+    order = np.arange(sectors) // 2 if whole else np.arange(sectors)
+    waves = np.where(whole & (np.arange(sectors) % 2 == 1), np.sin(order * angle), np.cos(order * angle))
+    return np.asarray(np.where(order, 2.0, 1.0) / sectors * waves)
 
 
 @inner
@@ -54,40 +55,34 @@ def _cubic(u: float) -> tuple[float, float, float, float]:
     return outer * (2.0 - u), middle * (1.0 - u), middle * u, outer * (u + 1.0)
 
 
+@inlined
+def _harmonic(
+    series: Floats, ring: int, weights: tuple[float, float, float, float], field: int, term: int
+) -> float:
+    """One term of series[ring, field, term], between four rings."""
+    near = weights[1] * series[ring + 1, field, term] + weights[2] * series[ring + 2, field, term]
+    return float(near + weights[0] * series[ring, field, term] + weights[3] * series[ring + 3, field, term])
+
+
 @inner
-def _waves(y: float, z: float, whole: bool, out: Floats) -> None:
-    """The cosines and sines that `to_series` has factors for, at the azimuth of (y, z)."""
-    size = y * y + z * z + 1e-300
-    turn = complex(y, z) / math.sqrt(size) if whole else complex(y * y - z * z, 2.0 * y * z) * (1.0 / size)
-    wave = 1.0 + 0.0j
-    for term in range(0, len(out), 2):
-        out[term], out[term + 1], wave = wave.real, wave.imag, wave * turn
-
-
-@compiled
-def fields(
-    series: Floats, whole: bool, which: Ints, along: Floats, y: Floats, z: Floats
-) -> tuple[Floats, Floats]:
-    """E₊ and the third field, from series[which]. `along` runs from −1 at the star's back to 1 at its nose.
-
-    They are cubics between the rings.
-    """
-    rings, count, terms = series.shape[1:]
-    direct, rest, waves, values = np.empty(len(which)), np.zeros(len(which)), np.empty(terms), np.zeros(3)
-    for n, table in enumerate(which):
-        place = math.acos(min(max(along[n], -1.0), 1.0)) / math.pi * rings - 0.5
-        ring = min(max(int(place), 1), rings - 3) - 1
-        first, second, third, fourth = _cubic(place - ring - 1)
-        _waves(y[n], z[n], whole, waves)
-        for field in range(count):
-            total = 0.0
-            for term in range(0, terms, 1 if whole else 2):
-                near = (
-                    second * series[table, ring + 1, field, term]
-                    + third * series[table, ring + 2, field, term]
-                )
-                far = first * series[table, ring, field, term] + fourth * series[table, ring + 3, field, term]
-                total += waves[term] * (near + far)
-            values[field] = total
-        direct[n], rest[n] = 0.5 * (values[0] + math.sqrt(max(values[0] ** 2 + values[1], 0.0))), values[2]
-    return direct, rest
+def fields(series: Floats, whole: bool, along: float, y: float, z: float) -> tuple[float, float]:
+    """E₊ and the third field at one point. `along` runs from −1 at the star's back to 1 at its nose."""
+    rings, count, terms = series.shape
+    place = math.acos(min(max(along, -1.0), 1.0)) / math.pi * rings - 0.5
+    ring = min(max(int(place), 1), rings - 3) - 1
+    weights, size = _cubic(place - ring - 1), y * y + z * z + 1e-300
+    turn = (
+        complex(y, z) * (1.0 / math.sqrt(size))
+        if whole
+        else complex(y * y - z * z, 2.0 * y * z) * (1.0 / size)
+    )
+    wave, signed, product, rest = 1.0 + 0.0j, 0.0, 0.0, 0.0
+    for term in range(terms):
+        factor = wave.imag if whole and term % 2 else wave.real
+        signed += factor * _harmonic(series, ring, weights, 0, term)
+        product += factor * _harmonic(series, ring, weights, 1, term)
+        if count > 2:
+            rest += factor * _harmonic(series, ring, weights, 2, term)
+        if term % 2 or not whole:
+            wave *= turn
+    return 0.5 * (signed + math.sqrt(max(signed * signed + product, 0.0))), rest

@@ -17,7 +17,7 @@ from ..numerics.constants import R_SUN, STEFAN_BOLTZMANN
 from ..numerics.polynomials import chebyshev_basis
 from ..numerics.resolution import Resolution
 from ..orbit import Motion
-from ..shapes.disc import DiscShape
+from ..shapes.disc import NO_DISC, DiscShape
 from ..shapes.mesh import mesh_on
 from ..system import System
 from ..system.bodies import is_tilted
@@ -57,15 +57,9 @@ class Irradiation:
             return [None] * len(self._system.stars)
         tables = self._at_each_phase(motion, spots)
         which = np.arange(len(motion.turn)) * (tables.shape[1] > 1)
+        shades = self._disc or NO_DISC, NO_DISC
         return [
-            Heating(
-                tables[k],
-                self._whole,
-                which,
-                star.albedo or 0.0,
-                None if k else self._disc,
-                self._radius(1 - k),
-            )
+            Heating(tables[k], self._whole, which, float(star.albedo or 0.0), shades[k], self._radius(1 - k))
             for k, star in enumerate(self._system.stars)
         ]
 

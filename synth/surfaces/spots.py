@@ -46,17 +46,14 @@ class Spots:
                 np.radians(spot.radius) - np.arccos(np.clip((x * cx + y * cy + z * cz) / r, -1.0, 1.0)),
             )
 
-    def flux_factor(self, phase: Ints, x: Floats, y: Floats, z: Floats) -> Floats:
-        """The factor on T⁴ at body-frame points."""
-        factor = np.ones(len(phase))
+    def paint(self, log_teff: Floats, phase: Ints, x: Floats, y: Floats, z: Floats) -> None:
+        """Change ln T at those of the body-frame points that lie in spots."""
         for spot, frame in zip(self._spots, self._frames, strict=True):
-            _paint(
-                factor, spot.temperature_factor**4, math.cos(math.radians(spot.radius)), frame, phase, x, y, z
-            )
-        return factor
+            contrast, cos_radius = math.log(spot.temperature_factor), math.cos(math.radians(spot.radius))
+            _paint(log_teff, contrast, cos_radius, frame, phase, x, y, z)
 
     def mean_flux_factor(self, phase: Ints, elements: Floats) -> Floats:
-        """That factor as [phase, ring, sector] on the irradiation mesh.
+        """The spots' factor on T⁴, as [phase, ring, sector] on the irradiation mesh.
 
         A sector is much wider than a ring, so it is sampled at four azimuths. Each spot's edge is blurred over
         two such steps, so that even a small one is well sampled.
@@ -82,8 +79,8 @@ class Spots:
 
 @compiled
 def _paint(
-    factors: Floats,
-    factor: float,
+    log_teff: Floats,
+    contrast: float,
     cos_radius: float,
     frames: Floats,
     phase: Ints,
@@ -94,7 +91,7 @@ def _paint(
     for n, k in enumerate(phase):
         toward = x[n] * frames[k, 0, 0] + y[n] * frames[k, 0, 1] + z[n] * frames[k, 0, 2]
         if toward >= cos_radius * math.sqrt(x[n] * x[n] + y[n] * y[n] + z[n] * z[n]):
-            factors[n] *= factor
+            log_teff[n] += contrast
 
 
 def _area_ratio(radius: float, width: float) -> float:

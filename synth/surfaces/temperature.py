@@ -6,27 +6,26 @@ T_g is the gravity-darkened temperature, f the product of the temperature factor
 A the bolometric albedo, and E the bolometric flux that falls on the point (Wilson 1990). Fluxes are kept over σ.
 """
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
-
-from ..numerics.compiled import Floats, Ints
+from ..numerics.compiled import Floats, Ints, Records, compiled
 from ..shapes.disc import DiscShape
 from ..shapes.mesh import ring_coordinate
-from . import incident_flux as incident
 from .gravity_darkening import DarkenedStar
+from .incident_flux import fields, lit_share
 from .spots import Spots
 
 
-@dataclass
-class Heating:
+class Heating(NamedTuple):
     """The light that falls on one star."""
 
-    tables: Floats  # for `incident.fields`
+    tables: Floats  # for `incident_flux.fields`
     whole: bool  # whether they are of the whole star, and not of one quadrant
     which: Ints  # each phase's table
     albedo: float
-    disc: DiscShape | None  # round the source, where it shades this star
+    disc: DiscShape  # round the source, where it shades this star; otherwise `NO_DISC`
     source_radius: float  # in units of the semi-major axis; 0 for a point
 
 
@@ -51,17 +50,31 @@ class Photosphere:
     def at(self, phase: Ints, gravity: Floats, x: Floats, y: Floats, z: Floats) -> tuple[Floats, Floats]:
         """ln T, with spots and irradiation, and log₁₀ g at body-frame points."""
         log_teff, logg = self.undisturbed(phase, gravity)
-        if not self.patterned:
-            return log_teff, logg
-        flux = np.exp(4.0 * log_teff)
         if self.spots:
-            flux *= self.spots.flux_factor(phase, x, y, z)
-        if heating := self.heating:
-            lobes, shape = self.darkened.lobes, self.shape[phase]
-            along = ring_coordinate(lobes, shape, x, y, z)
-            direct, rest = incident.fields(heating.tables, heating.whole, heating.which[phase], along, y, z)
-            if heating.disc:
-                across = np.hypot(lobes["distance"][shape] - x, y)
-                direct *= incident.lit_share(heating.disc, heating.source_radius, across, z)
-            flux += heating.albedo * np.maximum(direct + rest, 0.0)
-        return 0.25 * np.log(flux), logg
+            self.spots.paint(log_teff, phase, x, y, z)
+        if self.heating:
+            _heat(log_teff, self.heating, self.darkened.lobes, self.shape, phase, x, y, z)
+        return log_teff, logg
+
+
+@compiled
+def _heat(
+    log_teff: Floats,
+    heating: Heating,
+    lobes: Records,
+    shape: Ints,
+    phase: Ints,
+    x: Floats,
+    y: Floats,
+    z: Floats,
+) -> None:
+    """Add A E to T⁴ at each point."""
+    for n, k in enumerate(phase):
+        lobe, series = lobes[shape[k]], heating.tables[heating.which[k]]
+        direct, rest = fields(series, heating.whole, ring_coordinate(lobe, (x[n], y[n], z[n])), y[n], z[n])
+        if heating.disc.outer:
+            direct *= lit_share(
+                heating.disc, heating.source_radius, math.hypot(lobe.distance - x[n], y[n]), z[n]
+            )
+        if direct + rest > 0.0:
+            log_teff[n] = 0.25 * math.log(math.exp(4.0 * log_teff[n]) + heating.albedo * (direct + rest))

@@ -26,7 +26,7 @@ SPAN = np.dtype(
 )
 
 _FAR_BEHIND = -4.0  # a Z, in semi-major axes from the disc's centre, that lies behind the whole disc
-_FLANK = 0.07  # in w: the stretch beside a neck, which gets nodes of its own
+_FLANK = 0.11  # in w: the stretch beside a neck, which gets nodes of its own
 
 
 def visible_spans(scenery: Scenery, phase: Ints, U: Floats) -> Records:

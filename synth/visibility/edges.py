@@ -26,7 +26,6 @@ STAGE = np.dtype(
     + [(name, np.float64) for name in ("along_x", "along_y", "other_u", "other_v", "disc_u", "disc_v")],
     align=True,
 )
-NO_DISC = DiscShape(0.0, 0.0, 0.0, 1.0, 0.0)
 
 
 class Scenery(NamedTuple):

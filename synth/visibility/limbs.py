@@ -5,10 +5,10 @@
 
 import math
 
-from ..numerics.compiled import Record, inner
+from ..numerics.compiled import Record, inlined, inner
 from ..numerics.roots import MOST_TRIALS, Bracket, narrowed, trial
 from ..numerics.vectors import NOWHERE, Vector, length, moved, vector
-from ..shapes.roche import belongs, crossing, excess, field_of, tide
+from ..shapes.roche import Field, belongs, crossing, excess, field_of, tide
 
 # The flanks of a neck slope at 60° or less, so they hide nothing unless the line of centres leans 30° out of the sky.
 _STEEPEST_FLANK = 0.5
@@ -16,24 +16,35 @@ _GOLDEN = 0.5 * (3.0 - math.sqrt(5.0))
 
 
 @inner
-def by_newton(lobe: Record, guess: Vector, side: float, size: float) -> Vector:
-    """The limb of a section of about this half-width, or NOWHERE if Newton's method does not find it.
+def by_newton(lobe: Record, low: Vector, high: Vector, size: float) -> tuple[Vector, Vector]:
+    """Both limbs of a section of about this half-width, from guesses; NOWHERE for one that Newton's method misses.
+
+    The two are stepped together, so that the processor can work on one while it waits for the other.
+    """
+    field, close = field_of(lobe), 2e-5 * size  # a step this short leaves its square
+    for _ in range(10):
+        (low, low_step), (high, high_step) = _toward_limb(field, low, -1.0), _toward_limb(field, high, 1.0)
+        if not (low_step > close or high_step > close):
+            break
+    found_low, found_high = (
+        low_step <= close and belongs(lobe, low),
+        high_step <= close and belongs(lobe, high),
+    )
+    return low if found_low else NOWHERE, high if found_high else NOWHERE
+
+
+@inlined
+def _toward_limb(field: Field, point: Vector, side: float) -> tuple[Vector, float]:
+    """One step and its length, which are NaN where the surface does not curve as it does at a limb.
 
     ⎡ ∂Ω/∂V      ∂Ω/∂Z   ⎤ ⎡ ΔV ⎤       ⎡ Ω − Ω₀ ⎤
     ⎣ ∂²Ω/∂Z∂V   ∂²Ω/∂Z² ⎦ ⎣ ΔZ ⎦  =  − ⎣ ∂Ω/∂Z  ⎦
     """
-    field, point = field_of(lobe), guess
-    for _ in range(10):
-        value, (_, by_v, by_z) = excess(field, point)
-        _, by_vz, by_zz = tide(field, point, (0.0, 0.0, 1.0))
-        if not (side * by_v < 0.0 and by_zz < 0.0):  # the surface does not curve as it does at a limb
-            break
-        step = (0.0, value * by_zz - by_z * by_z, by_v * by_z - value * by_vz)
-        step = moved((0.0, 0.0, 0.0), 1.0 / (by_z * by_vz - by_v * by_zz), step)
-        point = moved(point, 1.0, step)
-        if abs(step[1]) + abs(step[2]) < 2e-5 * size:
-            return point if belongs(lobe, point) else NOWHERE
-    return NOWHERE
+    value, (_, by_v, by_z) = excess(field, point)
+    _, by_vz, by_zz = tide(field, point, (0.0, 0.0, 1.0))
+    inverse = 1.0 / (by_z * by_vz - by_v * by_zz) if max(side * by_v, by_zz) < 0.0 else math.nan
+    along, forward = inverse * (value * by_zz - by_z * by_z), inverse * (by_v * by_z - value * by_vz)
+    return (point[0], point[1] + along, point[2] + forward), abs(along) + abs(forward)
 
 
 @inner

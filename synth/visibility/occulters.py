@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..numerics.compiled import Floats, Ints
-from ..shapes.disc import DiscShape
-from .edges import NO_DISC, STAGE, Scenery
+from ..numerics.compiled import Floats, Ints, Records, compiled
+from ..shapes.disc import NO_DISC, DiscShape
+from .edges import STAGE, Scenery
 from .overlap import limb_gaps
 from .projection import ProjectedStar
 
-_NO_RINGS = np.empty((0, 2))
+_NO_RINGS, _NO_PHASES = np.empty((0, 2)), np.empty(0, np.int64)
 
 
 def truly_eclipsed(star: ProjectedStar, other: ProjectedStar, near: Ints) -> Ints:
@@ -30,14 +30,14 @@ def of_star(
     within_disc: bool,
 ) -> Scenery:
     """The `other` star is in the way at the `eclipsed` phases. A `disc` lies round this star or round that one."""
-    stages = _stages(star, star.companion)
-    stages["has_star"], stages["has_other"][eclipsed] = True, True
+    stages = np.zeros(len(star.globes), STAGE)
+    _set_stages(stages, star.globes, star.companion, eclipsed)
     if disc and within_disc:
         stages["has_disc"] = stages["disc_surrounds"] = True
     elif disc:
-        stages["has_disc"] = star.may_be_behind(disc.reach)
+        stages["has_disc"] = star.clearance < disc.reach
         stages["disc_u"], stages["disc_v"] = stages["other_u"], stages["other_v"]
-    others = other.outlined(eclipsed) if other else star.globes
+    others = other.outlined(eclipsed) if other and len(eclipsed) else star.globes
     rings = disc.edges() if disc else _NO_RINGS
     return Scenery(stages, star.globes, others, disc or NO_DISC, rings, _stacked(markings, len(stages)))
 
@@ -50,7 +50,10 @@ def of_disc(
     markings: Sequence[Floats],
 ) -> Scenery:
     """In the slicing frame of the star at its centre, the `core`, whether or not there is one."""
-    stages = _stages(donor, donor.companion)  # the donor sees the disc's centre just as that sees the donor
+    stages = np.zeros(len(donor.globes), STAGE)
+    _set_stages(
+        stages, donor.globes, donor.companion, _NO_PHASES
+    )  # the disc sees the donor just as that sees it
     stages["along_x"], stages["along_y"] = -stages["along_x"], -stages["along_y"]
     U, V, Z = donor.companion.T
     stages["has_other"] = (Z < 0.0) & (np.hypot(U, V) < donor.size + disc.reach)
@@ -62,11 +65,13 @@ def of_disc(
     )
 
 
-def _stages(star: ProjectedStar, companion: Floats) -> np.ndarray:
-    stages = np.zeros(len(companion), STAGE)
-    stages["along_x"], stages["along_y"] = star.globes["along_x"], star.globes["along_y"]
-    stages["other_u"], stages["other_v"] = companion[:, 0], companion[:, 1]
-    return stages
+@compiled
+def _set_stages(stages: Records, globes: Records, companion: Floats, eclipsed: Ints) -> None:
+    for k, stage in enumerate(stages):
+        stage.has_star, stage.along_x, stage.along_y = True, globes[k].along_x, globes[k].along_y
+        stage.other_u, stage.other_v = companion[k, 0], companion[k, 1]
+    for k in eclipsed:
+        stages[k].has_other = True
 
 
 def _stacked(markings: Sequence[Floats], phases: int) -> Floats:

@@ -33,8 +33,9 @@ class ProjectedStar:
     def __init__(self, lobes: Records, shape: Ints, attitude: Attitude) -> None:
         self.lobes, self.shape, self.attitude = lobes, shape, attitude
         self.globes = np.zeros(len(shape), GLOBE)
-        #: [phase, body axis, (U, V, Z)]; the companion's centre; and a radius on the sky that holds the star.
-        self.axes, self.companion, self.size = _turn(lobes, shape, attitude, self.globes)
+        #: `axes` is [phase, body axis, (U, V, Z)], and `companion` its centre. `size` is a radius on the sky that holds
+        #: the star; `clearance` is how far beyond that the companion's centre lies, and infinite while that is behind.
+        self.axes, self.companion, self.size, self.clearance = _turn(lobes, shape, attitude, self.globes)
 
     def outlined(self, phases: Ints) -> Records:
         """The globes, ready to be sliced at these phases."""
@@ -50,11 +51,6 @@ class ProjectedStar:
         x, y = self.globes["along_x"], self.globes["along_y"]
         return np.stack([y, -x, x, y], axis=1).reshape(-1, 2, 2)
 
-    def may_be_behind(self, other_size: Floats | float) -> np.ndarray:
-        """At each phase, whether something of this radius round the companion may cover part of the star."""
-        U, V, Z = self.companion.T
-        return np.asarray((Z > 0.0) & (np.hypot(U, V) < self.size + other_size))
-
     def drawn(self, direction: Floats) -> Floats:
         """[phase, point, (U, V, Z, μ)] of the surface, along body-frame unit vectors."""
         direction = np.broadcast_to(direction, (len(self.shape), *direction.shape[-2:])) @ self.axes
@@ -64,10 +60,13 @@ class ProjectedStar:
 
 
 @compiled
-def _turn(lobes: Records, shape: Ints, attitude: Attitude, globes: Records) -> tuple[Floats, Floats, Floats]:
+def _turn(
+    lobes: Records, shape: Ints, attitude: Attitude, globes: Records
+) -> tuple[Floats, Floats, Floats, Floats]:
     """Fill in the globes, and return `ProjectedStar`'s arrays."""
     turn, side, sin_i, cos_i, along = attitude
     axes, companion, size = np.empty((len(turn), 3, 3)), np.empty((len(turn), 3)), np.empty(len(turn))
+    clearance = np.empty(len(turn))
     for k, globe in enumerate(globes):
         sin, cos = side * math.sin(turn[k]), side * math.cos(turn[k])
         on_sky = (sin, -cos_i * cos, sin_i * cos), (cos, cos_i * sin, -sin_i * sin), (0.0, sin_i, cos_i)
@@ -88,7 +87,8 @@ def _turn(lobes: Records, shape: Ints, attitude: Attitude, globes: Records) -> t
         size[k] = 1.01 * math.sqrt(lobe.nose**2 - (lobe.nose**2 - lobe.back**2) * Z[0] ** 2)
         if lobe.neck < math.inf:
             size[k] = lobe.reach
-    return axes, companion, size
+        clearance[k] = math.hypot(companion[k, 0], companion[k, 1]) - size[k] if Z[0] > 0.0 else math.inf
+    return axes, companion, size, clearance
 
 
 @compiled

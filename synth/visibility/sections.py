@@ -75,11 +75,11 @@ def section(globe: Record, U: float) -> Section:
     lobe, tip = globe.lobe, vector(globe.right) if U > 0.0 else vector(globe.left)
     centre, width = scaled(U / tip[0], tip), math.sqrt(max(1.0 - (U / tip[0]) ** 2, 1e-16))
     within, rear, front = _neck_in_plane(globe, U) if lobe.neck < math.inf else (NOWHERE, NOWHERE, NOWHERE)
-    low = high = bulge = neck = NOWHERE
-    for side in (-1.0, 1.0):
-        guess = moved(centre, width, vector(globe.high) if side > 0.0 else vector(globe.low))
+    low, high = moved(centre, width, vector(globe.low)), moved(centre, width, vector(globe.high))
+    limbs, bulge, neck = by_newton(lobe, low, high, width * lobe.pole), NOWHERE, NOWHERE
+    for side, limb in ((-1.0, limbs[0]), (1.0, limbs[1])):
         outermost = front if side * lobe.toward.y * lobe.toward.z <= 0.0 else rear
-        end = _bulge(lobe, centre, guess, side, outermost, width * lobe.pole)
+        end = _by_search(lobe, centre, side, outermost, width * lobe.pole) if math.isnan(limb[1]) else limb
         # A neck that faces the observer lies behind the other half, which begins at its front.
         rival = front if 0.0 < lobe.toward.z < abs(lobe.toward.y) else outermost
         if side * lobe.toward.y > 0.0 and not math.isnan(rival[1]):
@@ -94,12 +94,9 @@ def section(globe: Record, U: float) -> Section:
 
 
 @inner
-def _bulge(lobe: Record, centre: Vector, guess: Vector, side: float, neck: Vector, size: float) -> Vector:
+def _by_search(lobe: Record, centre: Vector, side: float, neck: Vector, size: float) -> Vector:
     """The limb on one side. Beside a `neck` there may be none, and then it is the point that comes closest."""
-    limb = by_newton(lobe, guess, side, size)
-    if not math.isnan(limb[1]):
-        return limb
-    bracket = whole_side()
+    bracket, limb = whole_side(), NOWHERE
     if not math.isnan(neck[1]):
         bracket, limb = beside_neck(lobe, centre, side, neck, size)
     return by_bracketing(lobe, centre, side, bracket, size) if math.isnan(limb[1]) else limb
