@@ -133,7 +133,7 @@ class _Process:
             elif self._first.done() and (future := self._submit(job, argument)):
                 if isinstance(result := future.result(), AtmgridError):
                     raise result
-                return result  # type: ignore[no-any-return]
+                return result
         except (BrokenExecutor, OSError, RuntimeError) as error:
             if not self._is_closed:
                 warnings.warn(
@@ -162,7 +162,7 @@ class _Process:
                 1, initializer=_start_process, initargs=(os.getpid(),), env=ONE_THREAD
             )
             new, self._job = None if job is self._job else job, job
-            return self._pool.submit(_run_in_process, new, argument)  # type: ignore[no-any-return]
+            return self._pool.submit(_run_in_process, new, argument)
 
 
 _job: Callable[[Any], Any]  # set in each worker process
