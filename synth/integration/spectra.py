@@ -10,16 +10,15 @@ from ..numerics.constants import LIGHT_SPEED_KMS
 from ..radiation.profiles import SMOOTH, disc_rule
 from ..radiation.spectral_table import SpectralTable
 from ..surfaces.spin import spin_on_sky
-from . import slices
+from .isovelocity import along_spin, binned
 from .model import BODIES
 from .scene import Scene
 from .spectral_model import SpectralModel, fastest_rotation, redshift
-from .spin_planes import planes_at
 from .strips import Elements, Strips
 
-# For every step of the spectra in V sin i. Neighbouring strips are then no more than a step apart in velocity.
-_PLANES_PER_STEP = 5
-_MOST_PLANES = 2048
+# For every step of the spectra in V sin i. Neighbouring strips are then at most 0.4 of a step apart in velocity.
+_PLANES_PER_STEP = 12
+_MOST_PLANES = 4096
 _PHASES_AT_ONCE = 16
 _MOST_HELD = 32_000_000  # bytes of strips that wait for one pass through the wavelengths
 
@@ -71,44 +70,34 @@ def _third_star(model: SpectralModel, table: SpectralTable) -> Strips:
     return Strips(table, elements, np.zeros(1), np.array([model.system.orbit.gamma]))
 
 
-def _counts(
-    model: SpectralModel, table: SpectralTable, index: int, wavelength: Floats
-) -> tuple[int, float, int]:
-    """The planes that a star's light needs, those that the narrowest possible line needs, and the nodes in each."""
-    source, rest = model.sources[index], table.wavelength
-    first, last = np.searchsorted(rest, wavelength[[0, -1]])
-    # The few short steps of an uneven axis do not count.
-    step = LIGHT_SPEED_KMS * np.quantile(np.diff(np.log(rest[max(first - 2, 0) : last + 2])), 0.25)
-    wanted = _PLANES_PER_STEP * model.system.accuracy * fastest_rotation(model.system, index) / step
-    # These planes do not follow the star's nose or its companion's limb, as a light curve's do.
-    planes, nodes = source.resolution.slices(source.traits)
-    return 3 * planes, min(wanted, _MOST_PLANES), nodes
+def _planes_for_lines(model: SpectralModel, table: SpectralTable, index: int, wavelength: Floats) -> float:
+    """Across a whole star, for a line as narrow as the spectra can hold."""
+    first, last = np.searchsorted(table.wavelength, wavelength[[0, -1]])
+    steps = np.diff(np.log(table.wavelength[max(first - 2, 0) : last + 2]))
+    step = LIGHT_SPEED_KMS * np.quantile(steps, 0.25)  # the few short steps of an uneven axis do not count
+    wanted = _PLANES_PER_STEP * fastest_rotation(model.system, index) / step
+    return float(model.system.accuracy * min(wanted, _MOST_PLANES))
 
 
 def _star(
     model: SpectralModel, table: SpectralTable, index: int, phases: Floats, wavelength: Floats
 ) -> Iterator[tuple[int, Strips]]:
     """The number of each phase at which some of the star shows, and its strips then."""
-    system, (for_flux, for_lines, nodes) = model.system, _counts(model, table, index, wavelength)
+    system, for_lines = model.system, _planes_for_lines(model, table, index, wavelength)
     (X, Y), beams = spin_on_sky(system, index), bool(system.stars[index].beaming)
+    along, cut = ((0.0, 0.0), binned) if system.envelope else ((-X, -Y) if index else (X, Y), along_spin)
     at_rest = system.orbit.gamma + redshift(system, phases)[:, index]
     for start in range(0, len(phases), _PHASES_AT_ONCE):
-        body = Scene(model, phases[start : start + _PHASES_AT_ONCE], (-X, -Y) if index else (X, Y)).stars[
-            index
-        ]
+        body = Scene(model, phases[start : start + _PHASES_AT_ONCE], along).stars[index]
         for k, centre in enumerate(body.velocity):
-            points, area = slices.on_planes(
-                body.scenery, planes_at(body.scenery, k, for_flux, for_lines), nodes
-            )
+            points, area, strip = cut(body, k, for_lines)
             if not area.any():
                 continue
-            begins = np.diff(points.U, prepend=np.nan) != 0.0
-            elements = Elements(np.cumsum(begins) - 1, *body.conditions(points), points.mu, area)
-            moving = centre + body.source.spin_rate * points.lever[begins]
-            yield (
-                start + k,
-                Strips(table, elements, moving * beams, moving * (not beams) + at_rest[start + k]),
-            )
+            lever = np.bincount(strip, area * points.lever) / np.maximum(np.bincount(strip, area), 1e-300)
+            moving = centre + body.source.spin_rate * lever
+            beamed, plain = (moving, np.zeros(len(moving))) if beams else (np.zeros(len(moving)), moving)
+            elements = Elements(strip, *body.conditions(points), points.mu, area)
+            yield start + k, Strips(table, elements, beamed, plain + at_rest[start + k])
 
 
 def _in_batches(every: Iterable[tuple[int, Strips]]) -> Iterator[dict[int, Strips]]:

@@ -22,13 +22,14 @@ from ..radiation.dust import planck_beaming
 from ..radiation.spectral_table import BLOCK, SpectralTable
 
 _STRIPS_AT_ONCE = 256  # their spectra in one block take 0.5 MB, and stay in the cache
-_STEEPEST = 100.0  # d ln B/d ln λ. Further down Wien's tail there is no light, and a first-order factor could turn negative
+# Of d ln B/d ln λ. Further down Wien's tail there is no light, and a first-order factor could turn negative.
+_STEEPEST = 100.0
 
 
 class Elements(NamedTuple):
     """The visible surface of a body at one phase."""
 
-    strip: Ints  # ascending from 0
+    strip: Ints  # numbered from 0
     log_teff: Floats
     logg: Floats
     mu: Floats

@@ -105,11 +105,11 @@ def _remarks(system: System, tables: Tables) -> list[str]:
     if tables.get("third_light"):
         remarks.append("third_light: its lines are at the systemic velocity, with no rotation.")
     for body, table in tables.items():
-        if (beaming := getattr(getattr(system, body), "beaming", None)) and beaming != "atmosphere":
-            if table or beaming != "planck":
-                remarks.append(
-                    f"{body}: is beamed as its own spectrum is, not by the factor that beaming states."
-                )
+        alike = ["atmosphere"] if table else ["atmosphere", "planck"]
+        if (beaming := getattr(getattr(system, body), "beaming", None)) and beaming not in alike:
+            remarks.append(
+                f"{body}: is beamed as its own spectrum is, not by the factor that beaming states."
+            )
     return remarks
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import atmgrid
+from tests.synth import spectral_cubes
 
 
 @pytest.fixture(scope="session")
@@ -45,3 +46,9 @@ def cut_cube(planck_cube):
     """Uniform discs that go dark between μ = 0.30 and 0.31."""
     mu = np.union1d(np.linspace(0, 1, 21), [0.28, 0.29, 0.305, 0.31, 0.32]).round(6)
     return planck_cube("cut", np.unique(mu), lambda mu, logg: np.clip((mu - 0.3) / 0.01, 0, 1))
+
+
+@pytest.fixture(scope="session")
+def broad_spectra(tmp_path_factory):
+    """A generated spectral cube for 3000–11000 Å."""
+    return spectral_cubes.broad(tmp_path_factory.mktemp("spectra") / "broad.zarr")

@@ -21,7 +21,7 @@ def _build(path, teffs, loggs, wavelength, intensity, mu=MU):
 
 def broad(path, *, spherical=False):
     """3000–11000 Å, with a trough that deepens in cool stars, and a limb that is darker in the blue."""
-    wavelength = np.geomspace(3000, 11000, 500)
+    wavelength = np.geomspace(3000, 11000, 400)
     mu = np.union1d(MU, [0.12, 0.14, 0.15, 0.16, 0.17, 0.18]) if spherical else MU
 
     def intensity(teff, logg):
@@ -30,7 +30,7 @@ def broad(path, *, spherical=False):
         edge = np.clip((mu - 0.14) / 0.03, 1e-6, 1)[:, None] if spherical else 1
         return atmgrid.planck(wavelength, teff) * trough * limb * edge
 
-    return _build(path, (3500, 4500, 5500, 7000, 9000, 12000), (1.0, 3.0, 5.0), wavelength, intensity, mu)
+    return _build(path, np.geomspace(3500, 12000, 12).round(-1), (1.0, 3.0, 5.0), wavelength, intensity, mu)
 
 
 def narrow(path):

@@ -107,3 +107,17 @@ def test_a_new_band_needs_no_server(tmp_path):
         configure("V", "TESS")
         shutil.rmtree(folder / "results" / "cache")
         assert "the cache lacks their spectra" in snakemake(folder, "--dry-run", *MINE)
+
+
+@pytest.mark.slow
+def test_a_system_waits_for_the_spectra_that_it_names(tmp_path):
+    assert cli("init", tmp_path).exit_code == 0
+    (tmp_path / "dwarf.yaml").write_text(
+        "orbit: {period: 4, separation: 10, mass_ratio: 0.5, inclination: 80}\n"
+        "star1: {teff: 4150, radius: 0.8, atmosphere: {spectra: results/spectra/mine.zarr}}\n"
+        "bands: [TESS]\n"
+    )
+    config = {"grids": {"mine": {"sample": "atlas9", "spectra": True}}, "systems": {"dwarf": "dwarf.yaml"}}
+    (tmp_path / "mine.yaml").write_text(yaml.safe_dump(config))
+    snakemake(tmp_path, "results/curves/dwarf.csv", "--configfile", "mine.yaml")
+    assert (tmp_path / "results" / "curves" / "dwarf.csv").read_text().startswith("phase,flux_TESS,")
