@@ -75,9 +75,16 @@ def serve(cube: str) -> None:
 @contextmanager
 def server(source: Path, cube: str) -> Iterator["subprocess.Popen[str]"]:
     """This file, serving the synth that lies in `source`."""
-    command, environment = [sys.executable, "-P", __file__, "--serve", "--cube", cube], os.environ | ONE_THREAD
+    command, environment = (
+        [sys.executable, "-P", __file__, "--serve", "--cube", cube],
+        os.environ | ONE_THREAD,
+    )
     with subprocess.Popen(
-        command, env=environment | {"PYTHONPATH": str(source)}, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        command,
+        env=environment | {"PYTHONPATH": str(source)},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
     ) as process:
         yield process
 
@@ -91,7 +98,7 @@ def ask(process: "subprocess.Popen[str]", name: str | None) -> Any:
 
 def compare(earlier: Path, cube: str, turns: int) -> None:
     with server(earlier, cube) as old, server(ROOT, cube) as new:
-        names, ratios = [ask(process, None) for process in (old, new)][0], []
+        names, _, ratios = ask(old, None), ask(new, None), []
         print(f"{'case':26} earlier ms    now ms   ratio")
         for name in names:
             times = np.array([[ask(process, name) for process in (old, new)] for _ in range(2)])[1:]
@@ -99,7 +106,9 @@ def compare(earlier: Path, cube: str, turns: int) -> None:
             times = np.vstack([times, *([ask(process, name) for process in (old, new)] for _ in more)])
             ratio = float(np.median(times[:, 0] / times[:, 1]))
             ratios += [ratio] * (name in TARGETED)
-            print(f"{name:26} {1e3 * np.median(times[:, 0]):10.1f} {1e3 * np.median(times[:, 1]):9.1f} {ratio:7.2f}")
+            print(
+                f"{name:26} {1e3 * np.median(times[:, 0]):10.1f} {1e3 * np.median(times[:, 1]):9.1f} {ratio:7.2f}"
+            )
     print(f"The first six: median {np.median(ratios):.2f} (target 3), least {min(ratios):.2f} (target 2)")
 
 
@@ -115,14 +124,16 @@ def main() -> None:
     with ExitStack() as stack:
         folder, earlier = Path(stack.enter_context(tempfile.TemporaryDirectory())), Path(options.commit)
         if not earlier.is_dir():
-            archive = subprocess.run(["git", "archive", options.commit], cwd=ROOT, check=True, capture_output=True)
+            archive = subprocess.run(
+                ["git", "archive", options.commit], cwd=ROOT, check=True, capture_output=True
+            )
             subprocess.run(["tar", "-x", "-C", earlier := folder], input=archive.stdout, check=True)
         cube = options.cube or str(folder / "idealised.zarr")
         spectra = str(folder / "spectra")
         steps = [["idealised", "--geometry", "plane-parallel", "-o", spectra], ["build", spectra, "-o", cube]]
         for step in () if options.cube else steps:
             subprocess.run([sys.executable, "-m", "atmgrid", *step], check=True, capture_output=True)
-        return compare(earlier.resolve(), os.path.abspath(cube), options.turns)
+        return compare(earlier.resolve(), str(Path(cube).resolve()), options.turns)
 
 
 if __name__ == "__main__":

@@ -80,10 +80,12 @@ class DiscBody:
             room *= 3
         phase, (area, radius, mu) = nodes[1][: nodes[0]], nodes[2][:, : nodes[0]].copy()
         light = (self.intensity(radius, mu) * area[:, None]).T
-        return np.stack([np.bincount(phase, band, len(stages)) for band in light], axis=1)[same_as]
+        return np.stack([np.bincount(phase, band, len(stages)).astype(float) for band in light], axis=1)[
+            same_as
+        ]
 
     def _rings(self) -> Floats:
-        """[ring, (radius, height)] on the upper face. Some lie where a cube's gravity steps, or a black body takes over."""
+        """[ring, (radius, height)] on the upper face. Some lie where a cube's gravity steps, or where it ends."""
         inner, outer = self.shape.inner, self.shape.outer
         radii = inner * _RING_RATIO ** np.arange(1.0, math.log(outer / inner, _RING_RATIO))
         if isinstance(self._emitter, CubeEmitter) and self._disc.xi:

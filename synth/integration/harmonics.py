@@ -100,7 +100,7 @@ def _sum_over_terms(even: Floats, odd: Floats, axes: Floats) -> tuple[Floats, Fl
 
 @inner
 def _next_order(unit: tuple[Floats, Floats, Floats], m: int, work: Floats) -> None:
-    """Step work[0] + i work[1] up to √((2m)!)/(2^m m!) (y + iz)^m, the harmonic with l = m, for unit vectors (x, y, z)."""
+    """Step work[0] + i work[1] up to the harmonic with l = m, √((2m)!)/(2^m m!) (y + iz)^m, of unit vectors."""
     real, imaginary, scale = work[0], work[1], math.sqrt((2 * m - 1) / (2 * m)) if m else 0.0
     for n in range(len(real)):
         y, z = scale * unit[1][n], scale * unit[2][n]

@@ -61,18 +61,12 @@ def _planes(scenery: Scenery, phase: int, for_flux: int, for_lines: float) -> Pl
 
 
 def _breaks(scenery: Scenery, phase: int) -> Floats:
-    """`find_breaks` takes the companion to lie on U = 0, which here it does not; so its two ends are added."""
-    phases, stage = np.array([phase]), scenery.stages[phase]
+    phases = np.array([phase])
     outline(scenery.globes, phases)
     found, counts = find_breaks(
         scenery, phases, pairs_that_cross(len(scenery.rings), scenery.markings.shape[1]), False
     )
-    breaks = found[0, : counts[0]]
-    if not stage["has_other"]:
-        return breaks
-    other = scenery.others[phase]
-    ends = stage["other_u"] - np.array([other["left"]["x"], other["right"]["x"]])
-    return np.union1d(breaks, ends[(ends > breaks[0]) & (ends < breaks[-1])])
+    return found[0, : counts[0]]
 
 
 @lru_cache(maxsize=64)

@@ -85,7 +85,7 @@ def _orbit_numbers(sample: Sampler, phases: Floats) -> Ints:
 
 def _add_orbits(sample: Sampler, pieces: _Pieces, rows: Ints, sums: _Sums) -> None:
     """Fill in the sums of some pieces, halving their range of orbits until one polynomial in the number serves."""
-    number, start, end = (field[rows] for field in pieces)
+    number, start, end = pieces.number[rows], pieces.start[rows], pieces.end[rows]
     numbers = number[:1] if sample.repeats else np.unique(number)
     nodes = _orbits_to_compute(sample, numbers)
     if not sample.repeats and len(rows) < _ORBITS_WORK * max(len(nodes), 1) and (start == end).all():
@@ -103,7 +103,7 @@ def _add_orbits(sample: Sampler, pieces: _Pieces, rows: Ints, sums: _Sums) -> No
     values, sums.length[rows] = panels.integrate(
         curves.polynomials, orbits.all_breaks, orbits.weights, stretches
     )
-    sums.flux[rows[:, None], curves.shining] = values[:, :-2].reshape(len(rows), len(curves.shining), -1)
+    sums.flux[np.ix_(rows, curves.shining)] = values[:, :-2].reshape(len(rows), len(curves.shining), -1)
     sums.rotational_rv[rows] = values[:, -2:]
 
 

@@ -111,7 +111,7 @@ class Model:
         return factors
 
     def ellipsoidal(self, index: int, photosphere: Photosphere) -> Ellipsoidal | None:
-        """A star's harmonics, if it is steady and nearly round about the line of centres, in shape and in brightness."""
+        """A star's harmonics, if it is steady, and nearly round about the line of centres in shape and brightness."""
         source = self.sources[index]
         uneven = source.traits & {Trait.NECKED, Trait.OBLATE, Trait.TERMINATED, Trait.SHADED}
         if uneven or source.beaming or not is_steady(self.system):

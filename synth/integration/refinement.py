@@ -114,12 +114,12 @@ class _Judge:
         return np.hstack([of_flux + 1e-300, of_velocity])
 
     def excess(self, leaves: Leaves, values: Floats, depth: int) -> Floats:
-        """Each leaf's worst error, over the allowed one. What is left after many halvings is mostly the nodes' own."""
+        """Each leaf's worst error, over the allowed one. After many halvings it is mostly the nodes' own."""
         allowed = self._allowed(leaves, values)[:, None] * 1.5 ** max(depth - 3, 0)
         return np.asarray(np.fmax.reduce(panels.last_terms(values) / allowed, axis=(1, 2)))
 
     def check_orbits(self, orbits: Orbits, leaves: Leaves, values: Floats) -> None:
-        """Raise TooDifferent if the highest term in the orbit's number is too large, in the light or in the contacts."""
+        """Each leaf's worst error, over the allowed one. After many halvings it is mostly the nodes' own."""
         if len(orbits.numbers) == 1:
             return
         in_light = np.abs(orbits.last_term @ values)[..., :-2] / self._allowed(leaves, values)[:, None, :-2]

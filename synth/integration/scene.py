@@ -29,6 +29,7 @@ class Scene:
     """`phases` are the model's own: `orbit.phase_shift` has been taken off.
 
     `along` is the direction on the sky of star 1's slicing planes, if they are not to run toward star 2.
+    An envelope's must.
     """
 
     def __init__(self, model: Model, phases: Floats, along: tuple[float, float] = (0.0, 0.0)) -> None:

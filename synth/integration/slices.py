@@ -64,7 +64,7 @@ def on_planes(scenery: Scenery, planes: Planes, count: int) -> tuple[Points, Flo
 
 @compiled
 def _lay_planes(phases: Ints, breaks: Floats, counts: Ints, across: Rules) -> tuple[Ints, Floats, Floats]:
-    """Gauss's rule between breaks, in the angle α of U = middle + half · sin α, in which the body's own ends are smooth."""
+    """Gauss's rule between breaks, in the α of U = middle + half · sin α, in which the body's ends are smooth."""
     room = 0
     for count in counts:
         room += (count - 1) * across.counts[0]
@@ -117,7 +117,7 @@ def _lay_nodes(globes: Records, planes: Planes, spans: Records, along: Rules) ->
 
 @inner
 def _spokes(span: Record, width: float, along: Rules, rows: Floats, first: int) -> int:
-    """Add a span's nodes, with the areas that they would have on a half ellipse, per unit of cos θ. Returns the new count."""
+    """Add a span's nodes, with the factors of their areas that are known already. Returns the new count."""
     grade = grade_of(span.end - span.start, False)
     (U, V, Z), half, extent = vector(span.middle), vector(span.half), span.end - span.start
     for j in range(along.counts[grade]):
@@ -133,7 +133,7 @@ def _spokes(span: Record, width: float, along: Rules, rows: Floats, first: int) 
 
 @inner
 def _newton_step(lobe: Record, rows: Floats, first: int, end: int) -> int:
-    """One step along many spokes. It has no branch, so it compiles to vector code. Returns how many are not yet there."""
+    """One step along many spokes. It has no branch, so it compiles to vector code. Returns how many still miss."""
     field, close, astray = field_of(lobe), _ON_SURFACE * lobe.pole, 0
     U, V, Z, distance = (
         rows[_U, first:end],

@@ -99,7 +99,7 @@ def _add_up(
     flux: Floats,
     moment: Floats,
 ) -> None:
-    """At the `phases`, set the flux, and the first band's moment in the lever of rotation. The nodes are in that order."""
+    """Set the flux and the first band's moment in the lever of rotation at the `phases`, whose nodes come in order."""
     node = 0
     for k in phases:
         flux[k], moment[k], shown = 0.0, 0.0, 0.0

@@ -22,9 +22,9 @@ NODES = np.linspace(0.0, 1.0, 9)  # within a leaf
 _INSET = 3e-4  # ε
 _BINS = 64  # of a panel, in which it is noted where the curves are read
 
-_TO_CHEBYSHEV = np.linalg.inv(chebyshev_basis(2.0 * NODES - 1.0, len(NODES)))
+_TO_CHEBYSHEV: Floats = np.linalg.inv(chebyshev_basis(2.0 * NODES - 1.0, len(NODES))).astype(float)
 _TO_MIDDLES = chebyshev_basis(NODES[1:] + NODES[:-1] - 1.0, len(NODES)) @ _TO_CHEBYSHEV
-_TO_POWERS = np.linalg.inv(np.vander(2.0 * NODES - 1.0, increasing=True))
+_TO_POWERS: Floats = np.linalg.inv(np.vander(2.0 * NODES - 1.0, increasing=True)).astype(float)
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(6)  # exact for a leaf's polynomial times dφ/du
 
 

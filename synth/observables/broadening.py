@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 from atmgrid import AtmgridError
 from atmgrid._support.quantities import NUMBER, PHASE
 
-from ..integration import slices
+from ..integration.profiles import in_planes, of_envelope
 from ..integration.provenance import survey
-from ..integration.star import StarBody
 from ..numerics.compiled import Floats
 from ..numerics.constants import LIGHT_SPEED_KMS
 from ..surfaces.spin import spin_on_sky
@@ -52,7 +51,7 @@ def kernel(
     phase = number("phase", phase, PHASE)
     # Rotation gives one velocity on each plane that runs along the spin as it is seen on the sky.
     X, Y = spin_on_sky(system, index)
-    scene = snapshot(system, phase, band, (-X, -Y) if index else (X, Y))
+    scene = snapshot(system, phase, band, (0.0, 0.0) if system.envelope else (-X, -Y) if index else (X, Y))
     provenance, body = survey(scene.model), scene.stars[index]
     shear = body.source.spin_rate * math.hypot(X, Y)
     radius = float(scene.model.layout.figures[index].radius[0])
@@ -60,7 +59,8 @@ def kernel(
         raise AtmgridError(
             f"star{star} shows no rotation: its rotation is 0, or its axis points at the observer."
         )
-    U, strips = _strips(body, radius, whole("points", points, 11, 20001), round(_NODES * system.accuracy))
+    count, nodes = whole("points", points, 11, 20001), round(_NODES * system.accuracy)
+    U, strips = (of_envelope if system.envelope else in_planes)(body, radius, count, nodes)
     velocity = shear * U
     area = np.trapezoid(strips, velocity)
     if not area > 0.0:
@@ -72,17 +72,6 @@ def kernel(
     title = f"Broadening kernel of star {star} at phase {phase:g} in {scene.model.bands[0].name}"
     attributes = {"units": "s km-1", "vsini": vsini} | labels(provenance, title)
     return xr.DataArray(strips / area, coordinates, "velocity", "kernel", attributes)
-
-
-def _strips(body: StarBody, radius: float, count: int, nodes: int) -> tuple[Floats, Floats]:
-    """Evenly spaced U, and ∫ I dV in the plane at each."""
-    globe = body.projected.outlined(np.zeros(1, np.int64))[0]
-    U = 1.02 * max(-globe["left"]["x"], globe["right"]["x"], radius) * np.linspace(-1.0, 1.0, count)
-    points, length = slices.on_planes(
-        body.scenery, slices.Planes(np.zeros(count, np.int64), U, np.ones(count)), nodes
-    )
-    plane = np.rint((points.U - U[0]) / (U[1] - U[0])).astype(np.int64)
-    return U, np.bincount(plane, body.intensity(points)[:, 0] * length, count).astype(float)
 
 
 def analytic_kernel(velocity: ArrayLike, vsini: float, limb_darkening: float = 0.6) -> xr.DataArray:

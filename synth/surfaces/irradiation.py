@@ -177,7 +177,7 @@ class Irradiation:
         return to_series(np.array(tables), self._whole)
 
     def _mesh_counts(self) -> tuple[int, int]:
-        """Faint heating needs few rings, and a narrow penumbra many. Spots, shadows and close stars need more sectors."""
+        """Faint heating needs few rings, a narrow penumbra many. Spots, shadows and close stars need more sectors."""
         system, figures = self._system, self._layout.figures
         faint = max(self.strengths) < FAINT
         narrow = any(

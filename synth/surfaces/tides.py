@@ -1,9 +1,9 @@
 """How a star changes round the orbit, while it keeps its volume and its mean temperature.
 
 Its shape depends on the separation D and, if it is tilted, on the angle γ between its spin and the line of centres.
-The potential of its surface, and the scale of its temperatures, are nearly polynomials in 1/D and in cos²γ. So they are
-found at a few Chebyshev points of each, and interpolated. A nose near L1 changes too abruptly for that, and is solved for
-in every shape.
+The potential of its surface, and the scale of its temperatures, are nearly polynomials in 1/D and in cos²γ. So they
+are found at a few Chebyshev points of each, and interpolated. A nose near L1 changes too abruptly for that, and is
+solved for in every shape.
 """
 
 from functools import cached_property, lru_cache

@@ -22,7 +22,7 @@ class Arrangement:
         self.disc: DiscShape | None = None
         if system.disc and self.layout.disc:
             slope = math.tan(math.radians(system.disc.opening_angle))
-            self.disc = DiscShape(*map(float, self.layout.disc), slope, *self._view)
+            self.disc = DiscShape(float(self.layout.disc[0]), float(self.layout.disc[1]), slope, *self._view)
 
     def stars(
         self, motion: Motion, along: tuple[float, float] = (0.0, 0.0)

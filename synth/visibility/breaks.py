@@ -22,7 +22,7 @@ _TOUCHING = 1e-10  # of the range in U: edges that are closer than this coincide
 
 @compiled
 def find_breaks(scenery: Scenery, phases: Ints, pairs: Ints, of_disc: bool) -> tuple[Floats, Ints]:
-    """For each of the phases, the ascending U of its breaks, from one extreme of the body to the other; and their count."""
+    """At each of the phases, the ascending U of the breaks from one end of the body to the other; and their count."""
     slots = slot_count(scenery)
     breaks, counts = np.empty((len(phases), 16 * slots)), np.zeros(len(phases), np.int64)
     samples, table, Z = np.empty(_MOST_SAMPLES), np.empty((_MOST_SAMPLES + 1, slots)), np.empty(slots)
@@ -91,7 +91,7 @@ def _of_single_edges(scenery: Scenery, k: int, breaks: Floats) -> int:
             count = _insert(breaks, count, own.left.x if side < 0.0 else own.right.x)
             count = _insert(breaks, count, side * own.rim.x if own.lobe.neck < math.inf else math.nan)
         if stage.has_other:
-            count = _insert(breaks, count, -(other.left.x if side < 0.0 else other.right.x))
+            count = _insert(breaks, count, stage.other_u - (other.left.x if side < 0.0 else other.right.x))
         for ring in range(len(scenery.rings) if stage.has_disc else 0):
             middle, half = ring_extent(scenery, k, ring)
             count = _insert(breaks, count, middle + side * half)

@@ -15,7 +15,7 @@ from .arrangement import Arrangement
 from .gaps import gaps_at, has_sharp_nose
 
 _TOUCHING = 1e-5  # a gap this small, in radii of the smaller thing, hides under 1e-7 of that thing
-_SETTLED = 1e-7  # the product of the gaps on the two sides of a root, which is about the error of the chord between them
+_SETTLED = 1e-7  # the product of the gaps on the two sides of a root, which is about the chord's error
 _MOST_ROUNDS = 16  # each at least halves the intervals in doubt
 # Angles from a conjunction, 5% apart from 90° down to 1e-8 rad, so that no eclipse is too brief for them.
 _OFFSETS = 0.5 * np.pi * np.sinh(np.linspace(-16.0, 16.0, 641)) / np.sinh(16.0)

@@ -22,7 +22,7 @@ _ROUND_THE_NOSE = np.stack(
     np.broadcast_arrays(np.cos(_NOSE), np.sin(_NOSE) * np.cos(_AROUND), np.sin(_NOSE) * np.sin(_AROUND)),
     axis=1,
 )
-# The gaps between two limbs are exact, and the integrator changes its method at them. This factor has them found finely.
+# The gaps between two limbs are exact, and the integrator changes its method at them. This has them found finely.
 _LIMBS = 100.0
 
 
@@ -43,7 +43,7 @@ def gaps_at(arrangement: Arrangement, phases: Floats) -> Floats:
         sides = [1.0 if radii[0] >= radii[1] else -1.0] + [0.0] * (
             not system.envelope
         )  # whose halves always touch
-        gaps += [_LIMBS / min(radii) * limb_gaps(*globes, every, side) for side in sides]
+        gaps += [_LIMBS / min(radii) * limb_gaps(globes[0], globes[1], every, side) for side in sides]
     for edge in _disc_edges(disc) if disc else ():
         outline = edge @ stars[0].sky_axes().swapaxes(1, 2) + stars[0].companion[:, None, :2]
         gaps += _to_limb(stars[0], outline, radii[0] / min(np.abs(edge[:, 0]).max(), radii[0]))

@@ -1,12 +1,11 @@
 """A star at one phase, in its slicing frame, and the extremes of its outline in U."""
 
-import math
 
 import numpy as np
 
 from ..numerics.compiled import Record, inner
-from ..numerics.vectors import VECTOR, Vector, dot, length, moved, scaled, vector
-from ..shapes.roche import LOBE, crossing, excess, field_of, radius, tide
+from ..numerics.vectors import VECTOR, Vector, dot, length, moved, scaled
+from ..shapes.roche import LOBE, excess, field_of, radius, tide
 
 GLOBE = np.dtype(
     [
@@ -38,13 +37,8 @@ def has_steep_nose(lobe: Record) -> bool:
 
 
 @inner
-def neck_centre(lobe: Record) -> Vector:
-    return scaled(lobe.neck, vector(lobe.toward))
-
-
-@inner
 def extreme(globe: Record, side: float) -> Vector:
-    """The surface point of greatest side·U: there ∂Ω/∂V = ∂Ω/∂Z = 0, unless it is a sharp nose or on the neck.
+    """The surface point of greatest side·U: there ∂Ω/∂V = ∂Ω/∂Z = 0, unless it is a sharp nose.
 
     Newton's steps in V and Z are put back on the surface along the radius, and halved until they gain.
     """
@@ -67,31 +61,7 @@ def extreme(globe: Record, side: float) -> Vector:
         found = scaled(radius(lobe, direction, length(aim)), direction)
         point, share = (found, 1.0) if side * found[0] > side * point[0] else (point, 0.5 * share)
 
-    corner = scaled(lobe.nose, field.toward)
-    if lobe.neck < math.inf:
-        corner = moved(corner, side, vector(globe.rim))
-    elif dot(field.spin, field.toward) ** 2 > 1e-20:
-        return point  # a tilted star's `nose` is no point of it
-    return corner if side * corner[0] > side * point[0] else point
-
-
-@inner
-def rim_of_neck(lobe: Record) -> Vector:
-    """From the centre of an envelope's neck to its point of greatest U.
-
-    On an ellipse with half-axes a and b, the point with the normal (n_y, n_z) lies along (a² n_y, b² n_z). The neck is
-    nearly one, so a few corrections of that normal suffice.
-    """
-    field, centre = field_of(lobe), neck_centre(lobe)
-    wanted = moved((1.0, 0.0, 0.0), -field.toward[0], field.toward)
-    if not length(wanted) > 1e-9:
-        return 0.0, 0.0, 0.0
-    aim = wanted = scaled(1.0 / length(wanted), wanted)
-    rim = aim
-    for _ in range(4):
-        direction = moved(aim, ((lobe.waist_z / lobe.waist_y) ** 2 - 1.0) * dot(aim, field.spin), field.spin)
-        rim = scaled(crossing(lobe, centre, direction, lobe.waist_y, math.inf), direction)
-        gravity = excess(field, moved(centre, 1.0, rim))[1]
-        inward = moved(gravity, -dot(gravity, field.toward), field.toward)
-        aim = moved(moved(aim, 1.0, wanted), 1.0 / length(inward), inward)
-    return rim
+    nose, is_upright = scaled(lobe.nose, field.toward), abs(dot(field.spin, field.toward)) < 1e-10
+    return (
+        nose if is_upright and side * nose[0] > side * point[0] else point
+    )  # a tilted star's `nose` is only a bound

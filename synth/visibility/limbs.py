@@ -7,12 +7,8 @@ import math
 
 from ..numerics.compiled import Record, inlined, inner
 from ..numerics.roots import MOST_TRIALS, Bracket, narrowed, trial
-from ..numerics.vectors import NOWHERE, Vector, length, moved, vector
+from ..numerics.vectors import NOWHERE, Vector, length, moved
 from ..shapes.roche import Field, belongs, crossing, excess, field_of, tide
-
-# The flanks of a neck slope at 60° or less, so they hide nothing unless the line of centres leans 30° out of the sky.
-_STEEPEST_FLANK = 0.5
-_GOLDEN = 0.5 * (3.0 - math.sqrt(5.0))
 
 
 @inner
@@ -48,7 +44,7 @@ def _toward_limb(field: Field, point: Vector, side: float) -> tuple[Vector, floa
 
 
 @inner
-def _look(
+def look(
     lobe: Record, centre: Vector, side: float, angle: float, guess: float
 ) -> tuple[Vector, float, float]:
     """The surface point at an angle from the direction side·V toward Z; its distance; and μ there."""
@@ -65,7 +61,7 @@ def by_bracketing(lobe: Record, centre: Vector, side: float, bracket: Bracket, s
     point, distance = centre, size
     for _ in range(MOST_TRIALS):
         angle = trial(bracket)
-        point, distance, mu = _look(lobe, centre, side, angle, distance)
+        point, distance, mu = look(lobe, centre, side, angle, distance)
         bracket = narrowed(bracket, angle, mu)
         if abs(mu) < 1e-6 or abs(bracket.new - bracket.old) < 1e-9:
             break
@@ -75,35 +71,3 @@ def by_bracketing(lobe: Record, centre: Vector, side: float, bracket: Bracket, s
 @inner
 def whole_side() -> Bracket:
     return Bracket(-0.5 * math.pi, -1.0, 0.5 * math.pi, 1.0)
-
-
-@inner
-def beside_neck(
-    lobe: Record, centre: Vector, side: float, neck: Vector, size: float
-) -> tuple[Bracket, Vector]:
-    """Where to seek the limb of an envelope's bulge, in a plane whose outermost point of the `neck` is given.
-
-    The flank runs from that point to the middle of the section's near or far face. It holds a limb if μ changes sign on
-    it, so its least μ is sought by golden sections. If there is no limb, the point that comes closest to one is
-    returned; otherwise NOWHERE and a bracket.
-    """
-    face = (
-        1.0 if vector(lobe.toward)[2] <= 0.0 else -1.0
-    )  # the flank is on the near face if the neck points away
-    start, end = math.atan2(neck[2] - centre[2], side * (neck[1] - centre[1])), face * 0.5 * math.pi
-    start = min(max(start, -0.5 * math.pi), 0.5 * math.pi)
-    gravity = excess(field_of(lobe), neck)[1]
-    best, least, closest = start, -face * gravity[2] / length(gravity), neck
-    low, high, distance = start, end, size
-    for _ in range(14 if abs(lobe.toward.z) > _STEEPEST_FLANK * abs(lobe.toward.y) else 0):
-        if least < 0.0:
-            break
-        further = high if abs(high - best) > abs(low - best) else low
-        angle = best + _GOLDEN * (further - best)
-        point, distance, mu = _look(lobe, centre, side, angle, distance)
-        if face * mu < least:
-            low, high = (best, high) if further == high else (low, best)
-            best, least, closest = angle, face * mu, point
-        else:
-            low, high = (low, angle) if further == high else (angle, high)
-    return Bracket(end, face, best, face * least), NOWHERE if least < 0.0 else closest

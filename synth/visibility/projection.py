@@ -72,9 +72,9 @@ def _turn(
         on_sky = (sin, -cos_i * cos, sin_i * cos), (cos, cos_i * sin, -sin_i * sin), (0.0, sin_i, cos_i)
         X, Y = (side * along[0], side * along[1]) if along[0] or along[1] else (on_sky[0][0], on_sky[0][1])
         globe.along_x, globe.along_y = X / math.hypot(X, Y), Y / math.hypot(X, Y)
-        for axis, (X, Y, Z) in enumerate(on_sky):
+        for axis, (X, Y, toward_us) in enumerate(on_sky):
             axes[k, axis, 0] = globe.along_y * X - globe.along_x * Y
-            axes[k, axis, 1], axes[k, axis, 2] = globe.along_x * X + globe.along_y * Y, Z
+            axes[k, axis, 1], axes[k, axis, 2] = globe.along_x * X + globe.along_y * Y, toward_us
 
         globe.lobe = lobes[shape[k]]
         lobe, spin, a = globe.lobe, vector(lobes[shape[k]].spin), axes[k]
