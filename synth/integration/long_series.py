@@ -15,7 +15,7 @@ import numpy as np
 
 from .. import orbit
 from ..numerics import panels
-from ..numerics.compiled import Floats, Ints
+from ..numerics.compiled import Floats, Ints, compiled
 from ..numerics.panels import Stretches
 from ..numerics.polynomials import chebyshev_basis, chebyshev_points
 from .refinement import Orbits, TooDifferent, refine
@@ -44,10 +44,23 @@ def interpolate(sample: Sampler, phases: Floats, exposure: Floats) -> Light:
     _add_orbits(sample, pieces, np.arange(count), sums)
     flux = sums.flux[: len(phases)]
     if len(exposed):
-        firsts = np.flatnonzero(np.diff(stamp, prepend=-1))
-        light, length = (np.add.reduceat(part[len(phases) :], firsts) for part in (sums.flux, sums.length))
-        flux[exposed] = light / length[:, None, None]
+        _average(flux, stamp, sums.flux[len(phases) :], sums.length[len(phases) :])
     return Light(np.maximum(flux, 0.0), sums.rotational_rv[: len(phases)])
+
+
+@compiled
+def _average(flux: Floats, stamp: Ints, parts: Floats, lengths: Floats) -> None:
+    """Set each exposed stamp's flux to Σ ∫ flux dφ / Σ ∫ dφ over its parts, which follow one another."""
+    first = 0
+    for n, own in enumerate(stamp):
+        if n == len(stamp) - 1 or stamp[n + 1] != own:
+            for body in range(flux.shape[1]):
+                for band in range(flux.shape[2]):
+                    light = length = 0.0
+                    for part in range(first, n + 1):
+                        light, length = light + parts[part, body, band], length + lengths[part]
+                    flux[own, body, band] = light / length
+            first = n + 1
 
 
 class _Sums(NamedTuple):
@@ -103,7 +116,9 @@ def _add_orbits(sample: Sampler, pieces: _Pieces, rows: Ints, sums: _Sums) -> No
     values, sums.length[rows] = panels.integrate(
         curves.polynomials, orbits.all_breaks, orbits.weights, stretches
     )
-    sums.flux[np.ix_(rows, curves.shining)] = values[:, :-2].reshape(len(rows), len(curves.shining), -1)
+    bands = sums.flux.shape[2]
+    for column, body in enumerate(curves.shining):
+        sums.flux[rows, body] = values[:, column * bands : (column + 1) * bands]
     sums.rotational_rv[rows] = values[:, -2:]
 
 

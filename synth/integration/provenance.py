@@ -14,6 +14,7 @@ from ..radiation.coverage import Surface
 from ..radiation.cube import CubeEmitter
 from ..shapes.mesh import mesh_on
 from ..surfaces import reflection
+from ..system import System
 from ..system.bodies import is_tilted
 from .model import BODIES, Model, atmosphere_of
 from .scene import Scene
@@ -41,12 +42,7 @@ class Provenance(NamedTuple):
 def survey(model: Model) -> Provenance:
     """Judge each body against its cube, at periastron and apastron. Raises OffGridError."""
     system = model.system
-    apsides = (
-        orbit.periastron_phase(system.orbit) + np.array([0.0, 0.5])
-        if system.orbit.eccentricity
-        else np.zeros(1)
-    )
-    at_apsides = cache(lambda: Scene(model, apsides))
+    at_apsides = cache(lambda: Scene(model, _apsides(system)))
     idealised, shares, cautions, remarks = False, np.zeros(len(BODIES)), list[str](), list[str]()
     composite = False
     for index, body in enumerate(BODIES):
@@ -78,6 +74,14 @@ def survey(model: Model) -> Provenance:
             )
     remarks += [COMPOSITE] * composite
     return Provenance(idealised, composite, shares[:2], tuple(dict.fromkeys(cautions)), tuple(remarks))
+
+
+def _apsides(system: System) -> Floats:
+    return (
+        orbit.periastron_phase(system.orbit) + np.array([0.0, 0.5])
+        if system.orbit.eccentricity
+        else np.zeros(1)
+    )
 
 
 def _is_well_within(model: Model, index: int, source: CubeEmitter) -> bool:

@@ -119,7 +119,7 @@ class _Judge:
         return np.asarray(np.fmax.reduce(panels.last_terms(values) / allowed, axis=(1, 2)))
 
     def check_orbits(self, orbits: Orbits, leaves: Leaves, values: Floats) -> None:
-        """Each leaf's worst error, over the allowed one. After many halvings it is mostly the nodes' own."""
+        """Raise TooDifferent if the highest term in the orbit's number is too large, in the light or the contacts."""
         if len(orbits.numbers) == 1:
             return
         in_light = np.abs(orbits.last_term @ values)[..., :-2] / self._allowed(leaves, values)[:, None, :-2]

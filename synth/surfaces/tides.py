@@ -22,7 +22,7 @@ from .gravity_darkening import DarkenedStar, darken, log_mean_darkening
 from .spin import in_body_frame, spin_at_conjunction
 
 _SMOOTH_FILL = 0.8  # the largest fill factor at periastron for which shapes are interpolated
-_SEPARATIONS, _TILTS = 8, 5  # they hold the radius to about 1e-8 at that fill factor
+_TILTS = 5
 
 
 def figures_at(system: System, layout: Layout, distances: Floats, turn: Floats | None = None) -> list[Figure]:
@@ -74,14 +74,19 @@ class Tides:
     def _interpolated(self, index: int, distance: Floats, spin: Floats | None) -> Floats:
         """Ω − q/D and `log_mean_darkening`, at each separation and tilt."""
         e, star = self._system.orbit.eccentricity, self.at_periastron[index]
+        separations = (
+            (8 if self._layout.figures[index].fill > 0.5 else 6) if e else 1
+        )  # for radii to about 1e-8
         if index not in self._tables:
             q, radius = float(star.lobes["q"][0]), float(self._layout.figures[index].radius[0])
-            figure = _at_nodes(q, self._system.stars[index].rotation, e, radius, spin is not None)
+            figure = _at_nodes(
+                q, self._system.stars[index].rotation, e, separations, radius, spin is not None
+            )
             potential = figure.lobes["potential"] - q / figure.lobes["distance"]
             self._tables[index] = np.stack([potential, log_mean_darkening(figure.mesh, star.beta)], axis=1)
         # (1 − e²)/D = 1 + e cos ν.
         weights = (
-            chebyshev_weights(((1.0 - e * e) / distance - 1.0) / e, _SEPARATIONS) if e else np.ones((1, 1))
+            chebyshev_weights(((1.0 - e * e) / distance - 1.0) / e, separations) if e else np.ones((1, 1))
         )
         if spin is not None:
             by_tilt = chebyshev_weights(2.0 * spin[:, 0] ** 2 - 1.0, _TILTS)
@@ -90,8 +95,8 @@ class Tides:
 
 
 @lru_cache(maxsize=8)
-def _at_nodes(q: float, rotation: float, e: float, radius: float, tilted: bool) -> Figure:
-    distance = (1.0 - e * e) / (1.0 + e * chebyshev_points(_SEPARATIONS if e else 1))
+def _at_nodes(q: float, rotation: float, e: float, separations: int, radius: float, tilted: bool) -> Figure:
+    distance = (1.0 - e * e) / (1.0 + e * chebyshev_points(separations))
     if not tilted:
         return with_volume(q, rotation, distance, radius)
     cos_squared = np.tile(0.5 * (1.0 + chebyshev_points(_TILTS)), len(distance))

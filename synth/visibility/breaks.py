@@ -199,7 +199,7 @@ def _root(
     scenery: Scenery, k: int, ends: tuple[float, float], pair: Ints, bracket: Bracket, V: Floats, Z: Floats
 ) -> float:
     """The U at which two edges cross. An error in it costs only its square in the flux. V is left as in that plane."""
-    close = 1e-5 * min(abs(bracket.old_value - bracket.new_value), 1.0)
+    close = 1e-4 * min(abs(bracket.old_value - bracket.new_value), 1.0)
     for _ in range(MOST_TRIALS // 2):
         t = trial(bracket)
         cross(scenery, k, _plane(ends, t), V, Z)

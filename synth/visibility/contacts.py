@@ -4,12 +4,13 @@ Between contacts a light curve is smooth, and every brief feature, such as a gra
 spot, begins and ends at one. They are found from the geometry alone, as the roots of the `gaps`.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from .. import orbit
-from ..numerics.compiled import Floats
+from ..numerics.compiled import Floats, compiled, inner
 from ..system import System
 from .arrangement import Arrangement
 from .gaps import gaps_at, has_sharp_nose
@@ -17,8 +18,9 @@ from .gaps import gaps_at, has_sharp_nose
 _TOUCHING = 1e-5  # a gap this small, in radii of the smaller thing, hides under 1e-7 of that thing
 _SETTLED = 1e-7  # the product of the gaps on the two sides of a root, which is about the chord's error
 _MOST_ROUNDS = 16  # each at least halves the intervals in doubt
-# Angles from a conjunction, 5% apart from 90° down to 1e-8 rad, so that no eclipse is too brief for them.
-_OFFSETS = 0.5 * np.pi * np.sinh(np.linspace(-16.0, 16.0, 641)) / np.sinh(16.0)
+# Angles from a conjunction, 10% apart from 90° down to 1e-8 rad, so that no eclipse is too brief for them.
+_OFFSETS = 0.5 * np.pi * np.sinh(np.linspace(-16.0, 16.0, 321)) / np.sinh(16.0)
+_ACROSS_WINDOW = np.linspace(0.0, 1.0, 17)
 
 
 def rotations(system: System) -> int:
@@ -36,12 +38,14 @@ def contact_phases(arrangement: Arrangement, number: int, *, half: bool = False)
         return phases
     gaps = gaps_at(arrangement, phases)
     for _ in range(_MOST_ROUNDS):
-        more = np.setdiff1d(np.append(_toward_roots(phases, gaps), _toward_near_misses(phases, gaps)), phases)
+        more = _next_trials(phases, gaps)
         if not len(more):
             break
-        order = np.argsort(phases := np.append(phases, more))
-        phases, gaps = phases[order], np.vstack([gaps, gaps_at(arrangement, more)])[order]
-    return _roots(phases, gaps)[0]
+        phases, order = np.unique(np.concatenate([phases, more]), return_index=True)
+        gaps = np.concatenate([gaps, gaps_at(arrangement, more)])[order]
+    row, column = np.nonzero((gaps[1:] > 0.0) != (gaps[:-1] > 0.0))
+    before, after = gaps[row, column], gaps[row + 1, column]
+    return phases[row] + (phases[row + 1] - phases[row]) * before / (before - after)
 
 
 def _scan(arrangement: Arrangement, number: int, orbits: float) -> Floats:
@@ -69,38 +73,53 @@ def _eclipse_windows(arrangement: Arrangement, number: int) -> Iterator[Floats]:
     sizes += [arrangement.disc.reach] if arrangement.disc else []
     if len(sizes) == 1:
         return
-    across = np.hypot(np.sin(_OFFSETS), np.cos(np.radians(path.inclination)) * np.cos(_OFFSETS))
+    reach, cos_i = 1.1 * (sizes[0] + max(sizes[1:])), math.cos(math.radians(path.inclination))
     for conjunction in (0.0, 0.5, 1.0):
         true_anomaly = (
-            _OFFSETS + 2.0 * np.pi * conjunction + 0.5 * np.pi - orbit.omega_at(path, number + conjunction)
+            2.0 * math.pi * conjunction + 0.5 * math.pi - orbit.omega_at(path, number + conjunction)
         )
-        distance = (1.0 - path.eccentricity**2) / (1.0 + path.eccentricity * np.cos(true_anomaly))
-        if len(near := np.flatnonzero(distance * across < 1.1 * (sizes[0] + max(sizes[1:])))):
-            start, end = _OFFSETS[max(near[0] - 1, 0)], _OFFSETS[min(near[-1] + 1, len(_OFFSETS) - 1)]
-            yield conjunction + np.linspace(start, end, 17) / (2.0 * np.pi)
+        start, end = _window(true_anomaly, path.eccentricity, cos_i, reach)
+        if start < end:
+            yield conjunction + (start + (end - start) * _ACROSS_WINDOW) / (2.0 * math.pi)
 
 
-def _roots(phases: Floats, gaps: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """For each change of sign: the root of the chord, the interval's start and width, and the chord's error."""
-    row, column = np.nonzero((gaps[1:] > 0.0) != (gaps[:-1] > 0.0))
-    before, after, width = gaps[row, column], gaps[row + 1, column], phases[row + 1] - phases[row]
-    return phases[row] + width * before / (before - after), phases[row], width, -before * after
+@compiled
+def _window(true_anomaly: float, e: float, cos_i: float, reach: float) -> tuple[float, float]:
+    """The `_OFFSETS` from a conjunction just outside those at which the centres lie within `reach` on the sky."""
+    start, end = math.inf, -math.inf
+    for n, offset in enumerate(_OFFSETS):
+        distance = (1.0 - e * e) / (1.0 + e * math.cos(true_anomaly + offset))
+        if distance * math.hypot(math.sin(offset), cos_i * math.cos(offset)) < reach:
+            start, end = min(start, _OFFSETS[max(n - 1, 0)]), _OFFSETS[min(n + 1, len(_OFFSETS) - 1)]
+    return start, end
 
 
-def _toward_roots(phases: Floats, gaps: Floats) -> Floats:
-    """One step of false position, with a point on each side to close the bracket; and one of bisection in case."""
-    root, start, width, error = _roots(phases, gaps)
-    steps = np.stack([root, root - 0.02 * width, root + 0.02 * width, start + 0.5 * width])
-    return np.asarray(np.clip(steps, start, start + width)[:, error > _SETTLED].ravel())
+@compiled
+def _next_trials(phases: Floats, gaps: Floats) -> Floats:
+    """More phases, in each interval between ascending `phases` that may hold a root which is not yet settled."""
+    trials, count = np.empty(len(phases) * (4 * gaps.shape[1] + 3)), 0
+    for n in range(len(phases) - 1):
+        start, width, near_miss = phases[n], phases[n + 1] - phases[n], False
+        for column in range(gaps.shape[1] if width > 1e-13 else 0):
+            before, after = gaps[n, column], gaps[n + 1, column]
+            if before * after < -_SETTLED:
+                # False position, with a point on each side to close the bracket; and bisection in case that is slow.
+                root = before / (before - after)
+                for share in (root, max(root - 0.02, 0.0), min(root + 0.02, 1.0), 0.5):
+                    trials[count], count = start + share * width, count + 1
+            near_miss |= _may_touch(phases, gaps[:, column], n) or _may_touch(phases, gaps[:, column], n + 1)
+        if near_miss:
+            for share in (0.25, 0.5, 0.75):
+                trials[count], count = start + share * width, count + 1
+    return trials[:count]
 
 
-def _toward_near_misses(phases: Floats, gaps: Floats) -> Floats:
-    """More phases wherever a gap turns back from zero, but is steep enough to have reached it in between."""
-    size, step = np.abs(gaps), np.diff(phases)
-    slope = np.abs(np.diff(gaps, axis=0)) / step[:, None]
-    reach = np.maximum(slope[1:], slope[:-1]) * np.maximum(step[1:], step[:-1])[:, None]
-    one_sign = (gaps[:-2] * gaps[1:-1] > 0.0) & (gaps[2:] * gaps[1:-1] > 0.0)
-    turns_back = one_sign & (size[1:-1] <= size[:-2]) & (size[1:-1] <= size[2:])
-    before = np.flatnonzero((turns_back & (reach > np.maximum(size[1:-1], _TOUCHING))).any(axis=1))
-    interval = np.append(before, before + 1)
-    return (phases[interval, None] + step[interval, None] * np.array([0.25, 0.5, 0.75])).ravel()
+@inner
+def _may_touch(phases: Floats, gap: Floats, n: int) -> bool:
+    """Whether a gap turns back from zero at a sample, but is steep enough to have reached it on either side."""
+    if not (0 < n < len(gap) - 1 and gap[n - 1] * gap[n] > 0.0 and gap[n] * gap[n + 1] > 0.0):
+        return False
+    rise_before, rise_after = abs(gap[n - 1]) - abs(gap[n]), abs(gap[n + 1]) - abs(gap[n])
+    step_before, step_after = phases[n] - phases[n - 1], phases[n + 1] - phases[n]
+    reach = max(rise_before / step_before, rise_after / step_after) * max(step_before, step_after)
+    return bool(min(rise_before, rise_after) >= 0.0 and reach > max(abs(gap[n]), _TOUCHING))

@@ -1,6 +1,5 @@
 """A star at one phase, in its slicing frame, and the extremes of its outline in U."""
 
-
 import numpy as np
 
 from ..numerics.compiled import Record, inner
