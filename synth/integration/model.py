@@ -1,6 +1,6 @@
 """All that a system's scenes share, whatever their phases."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 
 import numpy as np
 
@@ -23,6 +23,7 @@ from .star import Source
 from .traits import traits_of
 
 BODIES = ("star1", "star2", "disc", "third_light")
+_UNEVEN = {Trait.NECKED, Trait.OBLATE, Trait.TERMINATED, Trait.SHADED}
 
 
 def atmosphere_of(system: System, body: str) -> Atmosphere:
@@ -61,6 +62,7 @@ class Model:
         self._emitters: dict[str, Emitter] = {}
         self._ellipsoidal: dict[int, Ellipsoidal] = {}
         self._third_light: Floats | None = None
+        self.is_steady = is_steady(system)
         self.present = [getattr(system, body) is not None for body in BODIES]
         self.sources = [self._source(index, star) for index, star in enumerate(system.stars)]
 
@@ -85,9 +87,15 @@ class Model:
     def _source(self, index: int, star: Star) -> Source:
         shines = self._as_seen(BODIES[index])
         traits = traits_of(index, self.layout.figures, self.irradiation, bool(self.system.disc))
+        if Trait.HEATED in traits and not self._has_harmonics(star, traits):
+            traits.add(Trait.SIDELIT)
         spin_rate = star.rotation * orbit.frequency(self.system.orbit) * self.length / KM
         beaming = self._beaming(star, BODIES[index])
         return Source(shines, spin_rate, beaming, self.resolution, shines.traits.union(traits))
+
+    def _has_harmonics(self, star: Star, traits: Set[Trait]) -> bool:
+        """Whether a star is steady, and nearly round about the line of centres in shape and in brightness."""
+        return self.is_steady and not star.beaming and traits.isdisjoint(_UNEVEN)
 
     def _beaming(self, star: Star, key: str) -> Callable[[Floats, Floats], Floats] | None:
         if isinstance(star.beaming, str):
@@ -111,10 +119,9 @@ class Model:
         return factors
 
     def ellipsoidal(self, index: int, photosphere: Photosphere) -> Ellipsoidal | None:
-        """A star's harmonics, if it is steady, and nearly round about the line of centres in shape and brightness."""
+        """A star's harmonics, if it has any."""
         source = self.sources[index]
-        uneven = source.traits & {Trait.NECKED, Trait.OBLATE, Trait.TERMINATED, Trait.SHADED}
-        if uneven or source.beaming or not is_steady(self.system):
+        if not self._has_harmonics(self.system.stars[index], source.traits):
             return None
         if index not in self._ellipsoidal:
             counts = self.resolution.harmonics(source.traits)

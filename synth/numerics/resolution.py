@@ -20,6 +20,7 @@ class Trait(Enum):
     BEHIND_RIDGE = "its companion has such an edge, and may pass in front of it"
     NECKED = "it is half of an envelope"
     HEATED = "it is irradiated enough to matter"
+    SIDELIT = "its slices are needed out of eclipse too, when they run right across its terminator"
     SEARED = "it is irradiated so strongly that its temperature leaps in the penumbra"
     SPOTLIT = "the source is small, so the penumbra is narrow"
     SCORCHED = "the source is closer to it than its own radius"
@@ -38,7 +39,8 @@ _SLICES = {  # planes across a star, and nodes in each
     Trait.RIDGED: (28, 28),
     Trait.BEHIND_RIDGE: (44, 12),
     Trait.NECKED: (10, 16),
-    Trait.HEATED: (12, 22),
+    Trait.HEATED: (12, 15),
+    Trait.SIDELIT: (12, 24),
     Trait.SEARED: (12, 28),
     Trait.SPOTLIT: (20, 40),
     Trait.SCORCHED: (48, 44),

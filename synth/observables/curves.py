@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -13,6 +14,7 @@ from atmgrid._support.quantities import PHASE
 
 from ..integration.evaluation import evaluate
 from ..integration.model import BODIES
+from ..numerics.compiled import Floats
 from ..numerics.constants import PARSEC
 from ..orbit import phases_at
 from ..radiation.emitters import bands_of
@@ -100,9 +102,24 @@ def light_curve(
     if times is not None:
         values["phase"] = own_phases
     names = tuple(band.name for band in system.bands), tuple(BODIES[k] for k in present), tuple(values)
-    result = _template(axis, stamps.tobytes(), *names).copy(data=values)
-    result.attrs = labels(curves.provenance, "Light curve")
+    result = _filled(
+        _template(axis, stamps.tobytes(), *names), values, labels(curves.provenance, "Light curve")
+    )
     return result if times is None else result.set_coords("phase")
+
+
+def _filled(template: xr.Dataset, values: dict[str, Floats], attributes: dict[str, Any]) -> xr.Dataset:
+    """`template.copy(data=values)`, without the rebuilding of its indexes, which is a sixth of a simple curve.
+
+    They cannot be altered, so the results may share them.
+    """
+    variables = {
+        name: xr.Variable(own.dims, values[name], own.attrs, fastpath=True)
+        if name in values
+        else own.copy(deep=False)
+        for name, own in template.variables.items()
+    }
+    return template._replace(variables, attrs=attributes)
 
 
 @lru_cache(maxsize=4)

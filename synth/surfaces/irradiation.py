@@ -161,7 +161,7 @@ class Irradiation:
 
         def radiator(k: int, n: int) -> reflection.Radiator:
             mesh, star, shape = meshes[k], system.stars[k], n if len(shapes[k].lobes) > 1 else 0
-            elements = reflection.elements(mesh, shape)
+            elements = reflection.elements(mesh, shape, whole=self._whole)
             flux = np.exp(4.0 * shapes[k].at(shape, mesh.gravity[shape].ravel())[0]).reshape(
                 1, *mesh.x.shape[1:]
             )
@@ -171,7 +171,9 @@ class Irradiation:
             return reflection.Radiator(elements, flux, star.albedo or 0.0, star.bolometric_limb_darkening)
 
         tables = [
-            reflection.mutual((radiator(0, n), radiator(1, n)), distance, self._disc, self._radius(1))
+            reflection.mutual(
+                (radiator(0, n), radiator(1, n)), self._whole, distance, self._disc, self._radius(1)
+            )
             for n, distance in enumerate(distances)
         ]
         return to_series(np.array(tables), self._whole)

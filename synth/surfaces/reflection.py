@@ -17,7 +17,7 @@ import numpy as np
 
 import atmgrid
 
-from ..numerics.compiled import Floats
+from ..numerics.compiled import Floats, compiled
 from ..radiation.profiles import SMOOTH, disc_rule
 from ..shapes.disc import DiscShape
 from ..shapes.mesh import Mesh
@@ -25,18 +25,21 @@ from ..system import Law
 from .incident_flux import lit_share
 from .view_factors import DEGREE, NO_SHADE, exchange
 
-# The signs of y and z in the four quadrants, in order round the line of centres.
-_SIGN_Y, _SIGN_Z = np.array([1.0, -1.0, -1.0, 1.0]), np.array([1.0, 1.0, -1.0, -1.0])
+# [row of the elements, quadrant]: the signs of their images, in order round the line of centres.
+_Y, _Z, _SAME = (1.0, -1.0, -1.0, 1.0), (1.0, 1.0, -1.0, -1.0), (1.0, 1.0, 1.0, 1.0)
+_MIRRORS = np.array([_SAME, _Y, _Z, _SAME, _Y, _Z, _SAME])
+# The two body frames face each other: they differ by half a turn about z, and by the separation.
+_FACING = _MIRRORS * np.array([-1.0, -1.0, 1.0, -1.0, -1.0, 1.0, 1.0])[:, None]
 
 _SETTLED = 1e-8  # the relative change in flux at which the iteration ends; the next round's is far smaller
 _MOST_REFLECTIONS = 200  # only stars in contact, with albedos of 1, need more than a few
 
 
 class Radiator(NamedTuple):
-    """A star as reflection sees it. Fluxes are in units of σ, that is as T⁴."""
+    """A star as reflection sees it, whole or as the first of four like quadrants. Fluxes are over σ, that is T⁴."""
 
     elements: Floats  # [x, y, z, normal x, y, z, area; ring; sector], from `elements`
-    own_flux: Floats  # [case, ring, sector]: all sectors, or the first quadrant's if all four are alike
+    own_flux: Floats  # [case, ring, sector]
     albedo: float
     law: Law
 
@@ -46,14 +49,12 @@ def round_the_axis(quadrant: Floats) -> Floats:
     return np.concatenate([quadrant, quadrant[..., ::-1]] * 2, axis=-1)
 
 
-def elements(mesh: Mesh, index: int) -> Floats:
-    """The whole star at one of a mesh's separations, as `Radiator.elements`."""
-    fields = [field[index] for field in (*mesh[:6], mesh.area)]
-    if mesh.copies == 1:
-        return np.stack(fields)
-    x, y, z, normal_x, normal_y, normal_z, area = round_the_axis(np.stack(fields))
-    sign_y, sign_z = (np.repeat(signs, mesh.x.shape[2]) for signs in (_SIGN_Y, _SIGN_Z))
-    return np.stack([x, sign_y * y, sign_z * z, normal_x, sign_y * normal_y, sign_z * normal_z, area])
+def elements(mesh: Mesh, index: int, *, whole: bool = True) -> Floats:
+    """One of a mesh's shapes as `Radiator.elements`. A quadrant is mirrored if the `whole` star is wanted."""
+    fields = np.array([field[index] for field in (*mesh[:6], mesh.area)])
+    if mesh.copies == 1 or not whole:
+        return fields
+    return round_the_axis(fields) * np.repeat(_MIRRORS, fields.shape[2], axis=1)[:, None]
 
 
 @lru_cache(maxsize=16)
@@ -65,39 +66,41 @@ def _polynomial(law: Law) -> Floats:
     return np.polynomial.polynomial.polyfit(mu, unit, DEGREE, w=weight**0.5).astype(float)
 
 
-def _rings_facing(star: Floats, other: Floats, distance: float) -> int:
-    """How many rings from the nose could see the other star, and three more for the interpolation."""
-    x, y, z, nx, ny, nz, _ = star
-    size = math.sqrt((other[:3] ** 2).sum(axis=0).max())
-    sees = (nx * (distance - x) - ny * y - nz * z > -size).any(axis=1)
-    return min(int(np.flatnonzero(sees).max(initial=0)) + 4, len(sees))
+@compiled
+def _rings_facing(star: Floats, size: float, distance: float) -> int:
+    """How many rings from the nose could see the other star, of this radius; and three more for the interpolation."""
+    last = 0
+    for ring in range(star.shape[1]):
+        for sector in range(star.shape[2]):
+            x, y, z, nx, ny, nz, _ = star[:, ring, sector]
+            if nx * (distance - x) - ny * y - nz * z > -size:
+                last = ring
+    return int(min(last + 4, star.shape[1]))
 
 
-def _sources(star: Floats, sectors: int, distance: float) -> Floats:
-    """Elements in the other star's frame. With a quadrant's `sectors`, its four images follow one another."""
-    if sectors < star.shape[2]:
-        star = star.reshape(7, -1, 4, sectors).swapaxes(1, 2).copy()
-        star[:, 1::2] = star[:, 1::2, :, ::-1]
-    # The two body frames face each other: they differ by half a turn about z, and by the separation.
-    x, y, z, normal_x, normal_y, normal_z, area = star.reshape(7, -1)
-    return np.stack([distance - x, -y, z, -normal_x, -normal_y, normal_z, area])
+def _sources(star: Floats, copies: int, distance: float) -> Floats:
+    """Elements in the other star's frame. A quadrant's four images follow one another."""
+    sources = (star.reshape(7, 1, -1) * _FACING[:, :copies, None]).reshape(7, -1)
+    sources[0] += distance
+    return sources
 
 
 def mutual(
-    stars: tuple[Radiator, Radiator], distance: float, disc: DiscShape | None, core: float
+    stars: tuple[Radiator, Radiator], whole: bool, distance: float, disc: DiscShape | None, core: float
 ) -> list[Floats]:
     """Each star's fields, as [case, field, ring, sector], after as many reflections as matter.
 
     `core` is star 2's radius.
     """
-    rings = [_rings_facing(stars[k].elements, stars[1 - k].elements, distance) for k in (0, 1)]
+    sizes = [math.sqrt((star.elements[:3] ** 2).sum(axis=0).max()) for star in stars]
+    rings = [_rings_facing(stars[k].elements, sizes[1 - k], distance) for k in (0, 1)]
     cases, _, sectors = stars[0].own_flux.shape
-    receivers = [star.elements[:, :count, :sectors] for star, count in zip(stars, rings, strict=True)]
+    receivers = [star.elements[:, :count].copy() for star, count in zip(stars, rings, strict=True)]
 
     def onto(k: int, shaded_by: DiscShape | None) -> Floats:
-        sources = _sources(stars[1 - k].elements[:, : rings[1 - k]], sectors, distance)
+        sources = _sources(receivers[1 - k], 1 if whole else 4, distance)
         shade = (*shaded_by[:3], 0.0 if k else distance) if shaded_by else NO_SHADE
-        points = receivers[k].reshape(7, -1).copy()
+        points = receivers[k].reshape(7, -1)
         return exchange(points, sources, rings[1 - k] * sectors, _polynomial(stars[1 - k].law), shade)
 
     matrices = [onto(k, disc) for k in (0, 1)]

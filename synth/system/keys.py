@@ -17,7 +17,8 @@ _FRACTION = "third_light.fraction"
 
 
 def steps(key: str) -> list[str]:
-    return re.sub(r"\[(\w+)\]", r".\1", str(key).strip()).split(".")
+    text = str(key).strip()
+    return (re.sub(r"\[(\w+)\]", r".\1", text) if "[" in text else text).split(".")
 
 
 def fraction_band(key: str) -> str | None:
