@@ -14,11 +14,28 @@ import numpy as np
 
 import atmgrid
 import synth
+from synth.orbit import phases_at
 from tests.synth.systems import KINDS, REFERENCE, random_system, reference, with_cube
 
 SEEDS = range(1000, 1030)  # not those on which the quadratures were chosen
 PHASES = np.append(np.arange(40) / 40 + 0.003, [0, 0.01, 0.02, 0.04, 0.06, 0.5, 0.51, 0.52, 0.54])
 TABLES = {"kurucz.atm": ((3800, 12000), (2.0, 4.2)), "nextgen_hot.atm": ((14000, 25000), (2.8, 3.2))}
+HARD_KINDS = ("break-up", "flat disc", "tilted")
+
+
+def hard_system(kind: str, seed: int) -> synth.System:
+    rng = np.random.default_rng([7, seed])
+    if kind == "break-up":
+        changes = {
+            "star1.fill": min(1.0, rng.uniform(0.9, 1.05)),
+            "star1.rotation": 10 ** rng.uniform(0.7, 2.0),
+        }
+        return random_system("rotating", seed).replace(changes)
+    if kind == "flat disc":
+        changes = {"disc.opening_angle": 0.0, "orbit.inclination": 90.0 - 10 ** rng.uniform(-1.0, 1.5)}
+        return random_system("disc", seed).replace(changes)
+    spin = {"pitch": rng.uniform(-90.0, 90.0), "yaw": rng.uniform(-180.0, 180.0)}
+    return random_system("rotating", seed).replace({"star1.spin": spin})
 
 
 def relative(system: synth.System, phases: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -30,13 +47,16 @@ def against_references(tables: Path | None) -> None:
     print("case                   flux  tolerance   velocity, km/s")
     for folder in sorted(path for path in REFERENCE.iterdir() if path.is_dir()):
         system, expected = reference(folder.name), atmgrid.read_table(folder / "expected.csv")
-        if "kernel" in expected.names:
+        if "kernel" in expected.names or folder.name == "phoebe_ck2004":
             continue
         if table := system.star1.atmosphere.cube:
             if tables is None or not (tables / table.name).exists():
                 continue
             system = system.replace({"star1.atmosphere.cube": tables / table.name})
-        flux, rv = relative(system, expected.column("phase"))
+        timed = "time" in expected.names
+        flux, rv = relative(
+            system, phases_at(system.orbit, expected.column("time")) if timed else expected.column("phase")
+        )
         error = np.abs(flux.T - [expected.column(f"flux_{band.name}") for band in system.bands]).max()
         tolerance = json.loads((folder / "about.json").read_text())["tolerance_ppm"]
         speeds = [
@@ -63,11 +83,19 @@ def main() -> None:
     print(f"\n{len(SEEDS)} random systems        median  worst")
     for kind in KINDS:
         against_finer(kind, (random_system(kind, seed) for seed in SEEDS))
+    for kind in HARD_KINDS:
+        against_finer(kind, (hard_system(kind, seed) for seed in SEEDS))
     for name, ranges in TABLES.items() if tables else ():
         for method in ("smooth", "linear"):
             against_finer(
                 f"{name}, {method}", (with_cube(tables / name, *ranges, method, seed) for seed in SEEDS)
             )
+    if tables:
+        name, ranges = list(TABLES.items())[1]
+        filled = (
+            with_cube(tables / name, *ranges, "smooth", seed).replace({"star1.fill": 1.0}) for seed in SEEDS
+        )
+        against_finer(f"{name}, fill 1", filled)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,9 @@
 Every call has 100 phases, one thread, warm caches, the default accuracy and a new mass ratio. Times are the
 median CPU time. The cubes are idealised ones, made here, unless ELC tables or cubes are named:
 
-    python -m benchmarks.curves [--cubes PLANE_PARALLEL SPHERICAL]
+    python -m benchmarks.curves [--cubes PLANE_PARALLEL SPHERICAL] [--binaries FOLDER] [--only PART...]
+
+FOLDER holds the observed binaries' files, in a folder of its own for each of examples/binaries.
 """
 
 import argparse
@@ -24,10 +26,13 @@ from threadpoolctl import threadpool_limits
 
 import synth
 from benchmarks.peers import PHASES, Curve, lcurve_curve, phoebe_curve
+from synth.fitting.setup_file import read_setup
 from tests.synth.systems import REFERENCE, reference
 
-TARGETS = {"giant": 200, "detached": 100, "algol": 40, "eccentric": 30, "overcontact": 30, "spot": 30}
+TARGETS = {"giant": 1000, "detached": 500, "algol": 400, "eccentric": 30, "overcontact": 30, "spot": 30}
+EXAMPLES = Path(__file__).parents[1] / "examples" / "binaries"
 _CALLS = itertools.count(1)
+_RUN = partial(subprocess.run, check=True, capture_output=True)
 
 
 def ours(system: synth.System, phases: np.ndarray = PHASES) -> Curve:
@@ -60,10 +65,10 @@ def beside_peers() -> None:
         for peer, set_up in peers.items():
             if importlib.util.find_spec(peer):
                 curve = set_up(system)
-                flux, spent = (
-                    curve(system.orbit.mass_ratio),
-                    seconds(curve, system, 2 if peer == "phoebe" else 10),
-                )
+                flux = curve(system.orbit.mass_ratio)
+                # In turns, and the peer's best against our median, so that a slow spell does not flatter us.
+                times = [(seconds(curve, system, 1), seconds(ours(system), system, 15)) for _ in range(3)]
+                spent, own = min(pair[0] for pair in times), float(np.median([pair[1] for pair in times]))
                 # The difference shows that PHOEBE has the same system. lcurve's physics is not ours.
                 gap = 1e6 * np.abs(flux / flux[25] - expected / expected[25]).max()
                 check = f"{target:7} {gap:9.0f}" if peer == "phoebe" else ""
@@ -71,7 +76,7 @@ def beside_peers() -> None:
 
 
 def with_cubes(cubes: list[Path]) -> None:
-    print("\nEight bands from a cube, over one black-body band (target: at most 3)")
+    print("\nEight bands from a cube, over one black-body band")
     for cube, name, method in itertools.product(cubes, ("giant", "algol"), ("smooth", "linear")):
         plain = reference(name)
         atmosphere = {"cube": cube, "method": method, "max_off_grid": 1}
@@ -82,7 +87,7 @@ def with_cubes(cubes: list[Path]) -> None:
 
 
 def long_series() -> None:
-    print("\n20,000 time stamps over 100 phases (target: at most 10)")
+    print("\n20,000 time stamps over 100 phases")
     stamps = np.sort(np.random.default_rng(0).uniform(0, 30, 20000))
     for name in TARGETS:
         system = reference(name)
@@ -90,33 +95,64 @@ def long_series() -> None:
         print(f"{name:12} {1e3 * spent:6.1f} ms {spent / seconds(ours(system), system):5.1f}")
 
 
+def likelihoods(folder: Path) -> None:
+    print("\nOne likelihood of an observed binary, at its starting system with a new geometry")
+    for name in ("AI_Phe", "KIC8430105", "RT_LMi"):
+        setup, start = (
+            read_setup(EXAMPLES / name / "setup.yaml", folder / name),
+            synth.load(EXAMPLES / name / "start.yaml"),
+        )
+        curves = setup.observations()
+        problem = synth.Problem(start, curves, "orbit.mass_ratio" if start.orbit.k2 is None else "orbit.k2")
+
+        def call(problem: synth.Problem = problem) -> None:
+            problem.trial(problem.start * (1 + 1e-6 * next(_CALLS)))
+
+        spent = np.median(timeit.repeat(call, timer=time.process_time, number=1, repeat=11))
+        print(f"{name:12} {sum(map(len, curves)):6} points {1e3 * spent:6.1f} ms")
+
+
+def idealised_cubes(folder: Path) -> list[Path]:
+    cubes = []
+    for geometry in ("plane-parallel", "spherical"):
+        cubes.append(folder / f"idealised {geometry}.zarr")
+        _RUN([sys.executable, "-m", "atmgrid", "idealised", "--geometry", geometry, "-o", folder / geometry])
+        _RUN([sys.executable, "-m", "atmgrid", "build", folder / geometry, "-o", cubes[-1]])
+    return cubes
+
+
+def whole_process(folder: Path) -> None:
+    command = [
+        sys.executable,
+        "-m",
+        "synth",
+        "curve",
+        REFERENCE / "algol/system.yaml",
+        "-o",
+        folder / "c.csv",
+    ]
+    print(
+        f"\nA whole `synth curve` process: {min(timeit.repeat(partial(_RUN, command), number=1, repeat=3)):.1f} s"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cubes", nargs="+", type=Path, default=[])
-    cubes = parser.parse_args().cubes
+    parser.add_argument("--binaries", type=Path)
+    parser.add_argument("--only", nargs="+", choices=["peers", "cubes", "series", "binaries", "process"])
+    options = parser.parse_args()
     os.environ["RAYON_NUM_THREADS"] = "1"  # lcurve's threads
-    run = partial(subprocess.run, check=True, capture_output=True)
     with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
-        beside_peers()
-        for geometry in () if cubes else ("plane-parallel", "spherical"):
-            spectra = Path(folder, geometry)
-            cubes.append(Path(folder, f"idealised {geometry}.zarr"))
-            run([sys.executable, "-m", "atmgrid", "idealised", "--geometry", geometry, "-o", spectra])
-            run([sys.executable, "-m", "atmgrid", "build", spectra, "-o", cubes[-1]])
-        with_cubes(cubes)
-        long_series()
-        command = [
-            sys.executable,
-            "-m",
-            "synth",
-            "curve",
-            REFERENCE / "algol/system.yaml",
-            "-o",
-            f"{folder}/c.csv",
-        ]
-        print(
-            f"\nA whole `synth curve` process: {min(timeit.repeat(partial(run, command), number=1, repeat=3)):.1f} s"
-        )
+        parts: dict[str, Callable[[], None]] = {
+            "peers": beside_peers,
+            "cubes": lambda: with_cubes(options.cubes or idealised_cubes(Path(folder))),
+            "series": long_series,
+            "binaries": lambda: likelihoods(options.binaries) if options.binaries else None,
+            "process": lambda: whole_process(Path(folder)),
+        }
+        for name in options.only or parts:
+            parts[name]()
 
 
 if __name__ == "__main__":

@@ -1,30 +1,30 @@
 """Sharing a fit's work among the cores.
 
-Threads start at no cost, but only a model's compiled parts run side by side in them. A process runs all of it, but
-takes seconds to start. So the work is shared among threads from the first; and once they are set to lose more time
-than a start takes, each thread but the caller's starts a process, and hands it the models when it is ready.
+Threads start at no cost, but only a model's compiled parts run side by side in them. A process runs all of it. So the
+work is shared among threads from the first; and once they are set to lose more time than the start of a process takes,
+each thread but the caller's is given one, and hands it the models.
 
 A job is a pure function, so no result depends on where it was computed, or on the number of workers.
 """
 
+import itertools
 import math
 import multiprocessing
 import os
-import signal
 import threading
 import time
-import warnings
 from collections.abc import Callable, Sequence
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import TypeVar
 
-from atmgrid import AtmgridError, AtmgridWarning
-from atmgrid._support.processes import ONE_THREAD, end_with_parent
+from .worker_process import THREAD_NAME, WorkerProcess, can_fork
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-START_UP = 5.0  # seconds that a process takes to import synth, and load its kernels and cubes
+START_UP = 5.0  # seconds that a new process takes to import synth, and load its kernels and cubes
+FORK = 0.1  # seconds that a forked one costs, mostly in copying the pages that either side writes to
 _USUAL_ROUNDS = 6  # Jacobians: about the fewest that a fit and its errors take
 _BRIEF = 0.004  # seconds: a quicker job is mostly Python, and threads would only hinder one another
 
@@ -48,8 +48,12 @@ class Workers:
         self.count = count
         #: How many more calls of `map` the caller expects.
         self.rounds_ahead = _USUAL_ROUNDS
-        self._threads = ThreadPoolExecutor(count - 1, initializer=self._enrol) if count > 1 else None
-        self._processes: dict[int, _Process] = {}  # by thread
+        self._threads = ThreadPoolExecutor(count - 1, THREAD_NAME, self._enrol) if count > 1 else None
+        self._processes: list[WorkerProcess] = []
+        self._own, self._numbers = (
+            threading.local(),
+            itertools.count(),
+        )  # each other thread's place in that list
         self._lost = 0.0  # seconds for which the other cores could have worked, and did not
         self._wants_processes = False
         self._jobs = 0  # done here so far
@@ -86,8 +90,8 @@ class Workers:
 
     def run(self, job: Callable[[Item], Result], argument: Item) -> Result:
         """`job(argument)`, in this thread's process if it has one that is ready. All three must be picklable."""
-        if self._wants_processes and (process := self._processes.get(threading.get_ident())):
-            return process.run(job, argument)
+        if (number := getattr(self._own, "number", self.count)) < len(processes := self._processes):
+            return processes[number].run(job, argument)
         started = time.thread_time()
         result = job(argument)
         self._usual, self._jobs = time.thread_time() - started, self._jobs + 1
@@ -98,9 +102,9 @@ class Workers:
         if threads := self._threads:
             self.count, self._threads = 1, None
             threads.shutdown(wait=False, cancel_futures=True)
-            for process in list(self._processes.values()):
+            processes, self._processes = self._processes, []
+            for process in processes:
                 process.close()
-            self._processes.clear()
 
     def _count_loss(self, items: int, elapsed: float, used: float) -> None:
         """Weigh a round of `map` that took `elapsed` seconds, and `used` seconds of CPU time."""
@@ -111,73 +115,16 @@ class Workers:
         loss = max(could_be_busy * elapsed - used, 0.0) / (threads - 1)
         self._lost += loss
         # Work that has gone on for long will probably go on for as long again.
-        self._wants_processes |= max(self._lost, loss * self.rounds_ahead) > START_UP
+        fork = can_fork()
+        if not self._wants_processes and max(self._lost, loss * self.rounds_ahead) > (
+            FORK if fork else START_UP
+        ):
+            self._wants_processes = True
+            with suppress(
+                OSError, AssertionError
+            ):  # a limit on processes, or a daemon's ban on them, leaves threads
+                for _ in range(self.count - 1):
+                    self._processes.append(WorkerProcess(fork=fork))
 
     def _enrol(self) -> None:
-        self._processes[threading.get_ident()] = _Process()
-
-
-class _Process:
-    """One worker process. It receives each job once, and keeps its cubes. Until it is ready, jobs are done here."""
-
-    def __init__(self) -> None:
-        self._pool: Any = None
-        self._job: object = None
-        self._first: Future[Any] | None = None
-        self._is_closed, self._lock = False, threading.Lock()
-
-    def run(self, job: Callable[[Item], Result], argument: Item) -> Result:
-        try:
-            if self._first is None:  # a rehearsal, in which it loads all that the job needs
-                self._first = self._submit(job, argument)
-            elif self._first.done() and (future := self._submit(job, argument)):
-                if isinstance(result := future.result(), AtmgridError):
-                    raise result
-                return result
-        except (BrokenExecutor, OSError, RuntimeError) as error:
-            if not self._is_closed:
-                warnings.warn(
-                    f"A worker process failed ({type(error).__name__}), perhaps for lack of memory. The fit goes on "
-                    "without it.",
-                    AtmgridWarning,
-                    stacklevel=1,
-                )
-            self.close()
-        return job(argument)
-
-    def close(self) -> None:
-        with self._lock:
-            self._is_closed = True
-        if self._pool:
-            self._pool.shutdown(kill_workers=True)
-
-    def _submit(self, job: Callable[[Item], Result], argument: Item) -> "Future[Any] | None":
-        # loky's processes neither fork, which is unsafe beside threads, nor run the user's script again.
-        from loky import ProcessPoolExecutor
-
-        with self._lock:
-            if self._is_closed:
-                return None
-            self._pool = self._pool or ProcessPoolExecutor(
-                1, initializer=_start_process, initargs=(os.getpid(),), env=ONE_THREAD
-            )
-            new, self._job = None if job is self._job else job, job
-            return self._pool.submit(_run_in_process, new, argument)
-
-
-_job: Callable[[Any], Any]  # set in each worker process
-
-
-def _start_process(parent: int) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
-    end_with_parent(parent)
-
-
-def _run_in_process(new_job: Callable[[Any], Any] | None, argument: Any) -> Any:
-    global _job
-    if new_job is not None:
-        _job = new_job
-    try:
-        return _job(argument)
-    except AtmgridError as error:  # a rejected trial, which must not be taken for a failure of the process
-        return AtmgridError(str(error))
+        self._own.number = next(self._numbers)

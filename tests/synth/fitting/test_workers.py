@@ -50,9 +50,11 @@ def team():
     team.close()
 
 
-def test_a_fit_does_not_depend_on_its_workers(monkeypatch):
+@pytest.mark.parametrize("fork", [np.inf, 0.0])
+def test_a_fit_does_not_depend_on_its_workers(monkeypatch, fork):
     monkeypatch.setattr(workers, "_BRIEF", 0.0)
     monkeypatch.setattr(workers, "START_UP", np.inf)
+    monkeypatch.setattr(workers, "FORK", fork)
     one, four = (noisy_problem().least_squares(workers=count) for count in (1, 4))
     assert one.problem.clipped == {"V": 1}
     assert (one.values, one.errors) == (four.values, four.errors)
@@ -67,8 +69,9 @@ def test_a_fit_computes_no_model_twice(monkeypatch):
 
 def test_brief_work_starts_no_process(team, monkeypatch):
     monkeypatch.setattr(workers, "START_UP", 600.0)
+    monkeypatch.setattr(workers, "FORK", 600.0)
     assert places(team) == {os.getpid()}
-    assert not any(process._pool for process in team._processes.values())
+    assert not team._processes
 
 
 def test_an_error_in_a_thread_reaches_the_caller(team):
@@ -80,8 +83,20 @@ def test_an_error_in_a_thread_reaches_the_caller(team):
         team.map(fail_elsewhere, range(50))
 
 
-@pytest.mark.slow
-def test_a_process_gives_the_same_model_and_may_be_lost(team, monkeypatch):
+def test_no_fork_while_another_thread_may_be_at_work():
+    done = threading.Event()
+    busy = threading.Thread(target=done.wait)
+    busy.start()
+    try:
+        assert not workers.can_fork()
+    finally:
+        done.set()
+
+
+@pytest.mark.parametrize("fork", [True, pytest.param(False, marks=pytest.mark.slow)])
+def test_a_process_gives_the_same_model_and_may_be_lost(team, monkeypatch, fork):
+    monkeypatch.setattr(workers, "can_fork", lambda: fork)
+    monkeypatch.setattr(workers, "FORK", 0.0)
     monkeypatch.setattr(workers, "START_UP", 0.0)
     worker, problem = until_a_process_works(team), noisy_problem()
     for computed in team.map(lambda x: team.run(problem.model, x), [problem.start] * 4):
