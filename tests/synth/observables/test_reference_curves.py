@@ -28,6 +28,11 @@ CASES = {
     "luminous_disc": (300, None),
     "giant_kurucz": (20, None),
     "supergiant_spherical": (20, None),
+    "light_time": (60, 0.01),
+    "apsidal": (40, 0.012),
+    "period_change": (60, 0.012),
+    "redshift": (30, 0.01),
+    "misaligned": (80, 0.012),
 }
 DERIVED = {
     "mass_msun": "mass",
@@ -58,8 +63,12 @@ def case(request):
 
 def test_flux_and_velocities(case):
     system, expected, about, ppm, kms = case
-    curve = synth.light_curve(system, expected.column("phase"))
-    quadrature = synth.light_curve(system, 0.25)["flux"].isel(phase=0)
+    if "normalised_at_time" in about:
+        curve = synth.light_curve(system, times=expected.column("time"))
+        quadrature = synth.light_curve(system, times=about["normalised_at_time"])["flux"].isel(time=0)
+    else:
+        curve = synth.light_curve(system, expected.column("phase"))
+        quadrature = synth.light_curve(system, 0.25)["flux"].isel(phase=0)
     for band in system.bands:
         relative = (curve["flux"] / quadrature).sel(band=band.name).values
         assert relative == pytest.approx(expected.column(f"flux_{band.name}"), abs=1e-6 * ppm)
