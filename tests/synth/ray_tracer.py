@@ -1,36 +1,38 @@
 """A slow, plain ray tracer that shares no code with `synth`.
 
 It steps along one line of sight for each pixel until it is inside something. Circular orbits, stars sized by
-fill factor or fill-out, and monochromatic black bodies with a linear law are all it knows. It works in star 1's
-turning frame, with the separation as the unit of length.
+fill factor or fill-out, tilted spins, and monochromatic black bodies with a linear law are all it knows. It works in
+star 1's turning frame, with the separation as the unit of length.
 """
 
 import numba
 import numpy as np
 from scipy.optimize import brentq
+from scipy.spatial.transform import Rotation
 
 R_SUN, SIGMA = 6.957e10, 5.670374419e-5
 NOTHING, STAR1, STAR2, DISC = range(4)
+FLIPS = np.array([[1, 1, 1], [-1, -1, 1]])  # between star 1's frame and each star's own
 
 
 @numba.njit
 def potential(x, y, z, q, spin):
-    """In a star's own frame; `spin` is its rate over the orbit's."""
-    side = y * y + z * z
+    """In a star's own frame; `spin` is its angular velocity, a vector, over the orbit's."""
+    side, (a, b, c) = y * y + z * z, spin
+    speed_squared = (b * z - c * y) ** 2 + (c * x - a * z) ** 2 + (a * y - b * x) ** 2
     return (
-        1 / np.sqrt(x * x + side)
-        + q * (1 / np.sqrt((1 - x) ** 2 + side) - x)
-        + (1 + q) / 2 * spin**2 * (x * x + y * y)
+        1 / np.sqrt(x * x + side) + q * (1 / np.sqrt((1 - x) ** 2 + side) - x) + (1 + q) / 2 * speed_squared
     )
 
 
 @numba.njit
 def inside(x, y, z, stars, disc):
-    """stars[k] is (q, spin, potential, bounding radius, largest x); disc is (inner, outer, slope)."""
+    """stars[k] is (q, potential, bounding radius, largest x, *spin); disc is (inner, outer, slope)."""
     for k in range(len(stars)):
-        u = 1 - x if k else x
-        q, spin, level, bound, front = stars[k, 0], stars[k, 1], stars[k, 2], stars[k, 3], stars[k, 4]
-        if u <= front and u * u + y * y + z * z < bound**2 and potential(u, y, z, q, spin) > level:
+        u, v = (1 - x, -y) if k else (x, y)
+        q, level, bound, front = stars[k, 0], stars[k, 1], stars[k, 2], stars[k, 3]
+        spin = stars[k, 4], stars[k, 5], stars[k, 6]
+        if u <= front and u * u + y * y + z * z < bound**2 and potential(u, v, z, q, spin) > level:
             return STAR1 + k
     radius = np.sqrt((1 - x) ** 2 + y * y)
     return DISC if disc[0] <= radius <= disc[1] and abs(z) <= disc[2] * radius else NOTHING
@@ -41,7 +43,7 @@ def empty(x, y, z, stars, disc):
     """A distance within which there is surely nothing."""
     room = max(np.sqrt((1 - x) ** 2 + y * y) - disc[1], abs(z) - disc[1] * disc[2])
     for k in range(len(stars)):
-        room = min(room, np.sqrt((x - k) ** 2 + y * y + z * z) - stars[k, 3])
+        room = min(room, np.sqrt((x - k) ** 2 + y * y + z * z) - stars[k, 2])
     return room
 
 
@@ -90,22 +92,81 @@ def planck(wavelength, teff):
     return 1.191042972e27 / wavelength**5 / np.expm1(1.438776877e8 / (wavelength * teff))
 
 
+def surface(star):
+    """Each element's volume of cone, area and gravity, on a plain grid in colatitude and longitude."""
+    q, level, bound, _, *spin = star
+    cos, weight = np.polynomial.legendre.leggauss(48)
+    cos, phi = (grid.ravel() for grid in np.meshgrid(cos, (np.arange(64) + 0.5) * np.pi / 32))
+    solid_angle, sin = np.tile(weight, 64) * np.pi / 32, np.sqrt(1 - cos * cos)
+    unit = np.stack([sin * np.cos(phi), sin * np.sin(phi), cos], -1)
+    low, high = np.full(len(unit), 1e-4), np.full(len(unit), bound)
+    for _ in range(32):
+        r = (low + high) / 2
+        within = potential.py_func(*(unit * r[:, None]).T, q, spin) > level
+        low, high = np.where(within, r, low), np.where(within, high, r)
+    g = gravity(unit * r[:, None], q, spin)
+    size = np.linalg.norm(g, axis=1)
+    return solid_angle * r**3 / 3, solid_angle * r**2 * size / (g * unit).sum(axis=1), size
+
+
+def tilted(upright, axis):
+    """The star of the same volume that spins about another axis."""
+    q, level, bound, l1, _, _, rate = upright
+    volume = surface(upright)[0].sum()
+
+    def star(level):
+        return [q, level, min(1.05 * bound, l1), l1, *(rate * axis)]
+
+    return star(brentq(lambda own: surface(star(own))[0].sum() - volume, 0.9 * level, 1.1 * level, xtol=1e-8))
+
+
+def sky_axes(inclination, phase):
+    """X, Y and Z: Z is toward the observer, and Y along the orbit's axis as it is seen."""
+    i, turn = np.radians(inclination), 2 * np.pi * phase
+    toward = np.array([np.sin(i) * np.cos(turn), -np.sin(i) * np.sin(turn), np.cos(i)])
+    up = np.array([0, 0, 1]) - toward[2] * toward
+    up /= np.linalg.norm(up)
+    return np.array([np.cross(up, toward), up, toward])
+
+
+def spin_axis(system, k, phase):
+    """In the star's own frame."""
+    spin, inclination = system.stars[k].spin, system.orbit.inclination
+    tilt, yaw = np.radians([inclination + spin.pitch, spin.yaw])
+    on_sky = [-np.sin(tilt) * np.sin(yaw), np.sin(tilt) * np.cos(yaw), np.cos(tilt)]
+    return FLIPS[k] * (on_sky @ sky_axes(inclination, phase))
+
+
+def spot_centre(system, k, spot, phase):
+    """In the star's own frame. Longitude 0 faces the companion at phase 0."""
+    pole = spin_axis(system, k, 0.0)
+    meridian = np.array([1, 0, 0]) - pole[0] * pole
+    theta = np.radians(spot.colatitude)
+    start = np.cos(theta) * pole + np.sin(theta) * meridian / np.linalg.norm(meridian)
+    angle = np.radians(spot.longitude) + 2 * np.pi * phase * system.stars[k].rotation
+    in_space = Rotation.from_rotvec(angle * pole).apply(start)
+    return Rotation.from_rotvec([0, 0, -2 * np.pi * phase]).apply(in_space)
+
+
 class Tracer:
-    def __init__(self, system, wavelength):
-        self.system, self.wavelength = system, wavelength
+    """A system at one phase."""
+
+    def __init__(self, system, phase, wavelength):
+        self.system, self.phase, self.wavelength = system, phase, wavelength
+        self.sky = sky_axes(system.orbit.inclination, phase)
         q, self.a = system.orbit.mass_ratio, system.orbit.separation
         rows = []
-        for star, ratio in zip(system.stars, (q, 1 / q), strict=False):
-            l1 = saddle(ratio, star.rotation, 1e-3, 1 - 1e-3)
-            level = potential.py_func((star.fill or 1) * l1, 0, 0, ratio, star.rotation)
+        for k, (star, ratio) in enumerate(zip(system.stars, (q, 1 / q), strict=False)):
+            spin = (0, 0, star.rotation)
+            l1 = saddle(ratio, spin, 1e-3, 1 - 1e-3)
+            level = potential.py_func((star.fill or 1) * l1, 0, 0, ratio, spin)
             if system.envelope:
-                far = [saddle(ratio, 1, -2, -1e-2), saddle(ratio, 1, 1 + 1e-2, 3)]
+                far = [saddle(ratio, spin, -2, -1e-2), saddle(ratio, spin, 1 + 1e-2, 3)]
                 level -= system.envelope.fillout * (
-                    level - max(potential.py_func(x, 0, 0, ratio, 1) for x in far)
+                    level - max(potential.py_func(x, 0, 0, ratio, spin) for x in far)
                 )
-            rows.append(
-                [ratio, star.rotation, level, l1 * (1.1 if system.envelope else star.fill * 1.001), l1]
-            )
+            row = [ratio, level, l1 * (1.1 if system.envelope else star.fill * 1.001), l1, *spin]
+            rows.append(tilted(row, spin_axis(system, k, phase)) if star.spin.pitch or star.spin.yaw else row)
         self.stars = np.array(rows)
         disc = system.disc
         self.disc = np.array([1.0, 0.0, 0.0])
@@ -114,32 +175,18 @@ class Tracer:
             self.disc = np.array([disc.inner_radius / self.a, disc.outer_radius / self.a, slope])
 
     def darkening_constant(self, k):
-        """C in T = C g^beta, from a plain grid in colatitude and longitude."""
-        q, spin, level, bound, _ = self.stars[k]
-        theta, phi = np.meshgrid(*[(np.arange(100) + 0.5) * np.pi / 100] * 2)
-        unit = np.stack(
-            [np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)], -1
-        ).reshape(-1, 3)
-        low, high = np.full(len(unit), 1e-4), np.full(len(unit), bound)
-        for _ in range(40):
-            r = (low + high) / 2
-            within = potential.py_func(*(unit * r[:, None]).T, q, spin) > level
-            low, high = np.where(within, r, low), np.where(within, high, r)
-        g = gravity(unit * r[:, None], q, spin)
-        size = np.linalg.norm(g, axis=1)
-        area = r**2 * np.sin(theta).ravel() * size / (g * unit).sum(axis=1)
-        star = self.system.stars[k]
+        """C in T = C g^beta."""
+        star, (_, area, size) = self.system.stars[k], surface(self.stars[k])
         return star.teff / np.average(size ** (4 * star.beta), weights=area) ** 0.25
 
-    def look(self, phase, body, pixels=400, step=0.004):
+    def look(self, body, pixels=400):
         """For each pixel in which `body` is seen: its flux for one ångström, and its velocity of rotation."""
-        i, turn = np.radians(self.system.orbit.inclination), 2 * np.pi * phase
-        toward = np.array([np.sin(i) * np.cos(turn), -np.sin(i) * np.sin(turn), np.cos(i)])
+        toward = self.sky[2]
         # The pixel grid is turned by an odd angle, so that no straight edge runs along it.
         first = np.cross(toward, [0.37, 0.21, 0.9])
         first /= np.linalg.norm(first)
         centre = np.array([float(body != STAR1), 0, 0])
-        half = self.disc[1] * np.hypot(1, self.disc[2]) if body == DISC else self.stars[body - 1, 3]
+        half = self.disc[1] * np.hypot(1, self.disc[2]) if body == DISC else self.stars[body - 1, 2]
         u, v = (
             grid.reshape(-1, 1)
             for grid in np.meshgrid(*[((np.arange(pixels) + 0.5) * 2 / pixels - 1) * half] * 2)
@@ -147,29 +194,44 @@ class Tracer:
         keep = (u * u + v * v < half * half).ravel()
         ahead = max(half, 0.5, toward @ (np.array([float(body == STAR1), 0, 0]) - centre) + 0.75)
         starts = (centre + u * first + v * np.cross(toward, first) + ahead * toward)[keep]
-        rays = np.tile(-toward, (len(starts), 1))
-        what, where = march(starts, rays, np.full(len(starts), ahead + half), step, self.stars, self.disc)
-        where = where[what == body] - centre
-        teff, mu, darkening = (
-            self._disc(where, toward) if body == DISC else self._star(body - 1, where, toward, phase)
-        )
-        pixel = (2 * half / pixels * self.a * R_SUN) ** 2
-        flux = planck(self.wavelength, teff) * (1 - darkening * (1 - mu)) * (mu > 0) * pixel
+        what, where = self._march(starts, ahead + half)
+        where = where[what == body]
+        flux = self._intensity(body, where) * (2 * half / pixels * self.a * R_SUN) ** 2
         rate = 2 * np.pi / (self.system.orbit.period * 86400) * self.a * R_SUN / 1e5
-        spin = 1 if body == DISC else self.system.stars[body - 1].rotation
-        return flux, -spin * rate * np.cross([0, 0, 1], where) @ toward
+        spin = [0, 0, 1] if body == DISC else self.stars[body - 1, 4:] * FLIPS[body - 1]
+        return flux, -rate * np.cross(spin, where - centre) @ toward
 
-    def _star(self, k, where, toward, phase):
-        star, flip = self.system.stars[k], np.array([-1, -1, 1]) if k else 1
+    def picture(self, x, y):
+        """The intensity [y, x] for one ångström, at solar radii from the centre of mass."""
+        q = self.system.orbit.mass_ratio
+        across, up = (grid.ravel() / self.a for grid in np.meshgrid(x, y))
+        starts = np.array([q / (1 + q), 0, 0]) + np.stack([across, up, 2 + 0 * up], axis=1) @ self.sky
+        what, where = self._march(starts, 4.0)
+        intensity = np.zeros(len(what))
+        for body in set(what) - {NOTHING}:
+            intensity[what == body] = self._intensity(body, where[what == body])
+        return intensity.reshape(len(y), len(x))
+
+    def _march(self, starts, length):
+        rays = np.tile(-self.sky[2], (len(starts), 1))
+        return march(starts, rays, np.full(len(starts), length), 0.004, self.stars, self.disc)
+
+    def _intensity(self, body, where):
+        where, toward = where - [float(body != STAR1), 0, 0], self.sky[2]
+        teff, mu, darkening = (
+            self._disc(where, toward) if body == DISC else self._star(body - 1, where, toward)
+        )
+        return planck(self.wavelength, teff) * (1 - darkening * (1 - mu)) * (mu > 0)
+
+    def _star(self, k, where, toward):
+        star, flip = self.system.stars[k], FLIPS[k]
         own = where * flip
-        g = gravity(own, *self.stars[k, :2])
+        g = gravity(own, self.stars[k, 0], self.stars[k, 4:])
         size = np.linalg.norm(g, axis=1)
         normal = g / size[:, None]
         teff = self.darkening_constant(k) * size**star.beta if star.beta else np.full(len(own), star.teff)
         for spot in star.spots:
-            theta = np.radians(spot.colatitude)
-            phi = np.radians(spot.longitude) + 2 * np.pi * phase * (star.rotation - 1)
-            middle = np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
+            middle = spot_centre(self.system, k, spot, self.phase)
             covered = own @ middle > np.linalg.norm(own, axis=1) * np.cos(np.radians(spot.radius))
             teff = teff * np.where(covered, spot.temperature_factor, 1)
         if self.system.xray:

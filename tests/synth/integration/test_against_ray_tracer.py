@@ -5,6 +5,7 @@ import pytest
 
 import atmgrid
 import synth
+from tests.synth.marks import slow_but_for
 from tests.synth.ray_tracer import DISC, STAR1, STAR2, Tracer
 from tests.synth.systems import binary, star
 
@@ -23,6 +24,13 @@ def plain(teff=6000.0, **keys):
 
 def with_disc(inclination, core=None, **keys):
     return binary(plain(fill=1.0), core, disc=FLARED, mass_ratio=1.5, inclination=inclination, **keys)
+
+
+def askew(pitch, yaw, teff=9000.0, **keys):
+    """A fast rotator with a tilted spin."""
+    return plain(
+        teff, **{"fill": 0.75, "rotation": 4.0, "beta": 0.25, "spin": {"pitch": pitch, "yaw": yaw}} | keys
+    )
 
 
 CASES = {
@@ -44,15 +52,44 @@ CASES = {
     ),
     "X-rays and their shadow": (with_disc(60, xray={"luminosity": 3e35}), 0.9),
     "envelope": (binary(plain(beta=0), plain(5000, beta=0), envelope={"fillout": 0.4}, mass_ratio=1.0), 0.14),
+    "tilted star in eclipse": (binary(askew(-35, 50), plain(fill=0.35), inclination=84), 0.012),
+    "tilted star 2 in eclipse": (binary(plain(fill=0.25), askew(25, -120), inclination=85), 0.49),
+    "tilted star in front": (binary(plain(fill=0.6), askew(-50, 70, fill=0.85), inclination=80), 0.03),
+    "tilted spotted stars from below": (
+        binary(askew(30, 40, spots=SPOTS), askew(-40, 100, spots=SPOTS, rotation=2.3), inclination=99),
+        1.02,
+    ),
+    "tilted spots": (
+        binary(askew(-45, -60, spots=SPOTS, rotation=2.3), askew(20, 150, spots=SPOTS), inclination=82),
+        -1.48,
+    ),
+    "tilted donor behind a disc": (
+        binary(askew(-40, 30, fill=1.0, rotation=1.0), disc=FLARED, mass_ratio=1.5, inclination=78),
+        0.03,
+    ),
+    "tilted star 2 in a disc": (with_disc(80, askew(-30, 45, fill=0.6, rotation=9.0)), 0.44),
+    "tilted star in X-rays": (binary(askew(-40, 60, 6000.0), xray={"luminosity": 1e36}, inclination=70), 0.9),
+    "tilted star in a disc's X-ray shadow": (
+        binary(
+            askew(35, -50, 6000.0), disc=FLARED, xray={"luminosity": 1e36}, mass_ratio=1.5, inclination=60
+        ),
+        0.87,
+    ),
 }
+TILTED = [name for name in CASES if "tilted" in name]
+UPRIGHT = [name for name in CASES if name not in TILTED]
+QUICK = ["tilted star in eclipse", "tilted spotted stars from below"]
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", slow_but_for(CASES, *UPRIGHT, *QUICK))
 def test_each_bodys_flux_and_velocity(name):
     system, phase = CASES[name]
-    tracer, curve = Tracer(system, V.mean_wavelength), synth.light_curve(system, phase).squeeze()
+    tracer, curve = (
+        Tracer(system, phase, V.mean_wavelength),
+        synth.light_curve(system, phase).squeeze(["phase", "band"]),
+    )
     for body in curve["body"].values:
-        flux, velocity = tracer.look(phase, {"star1": STAR1, "star2": STAR2, "disc": DISC}[body])
+        flux, velocity = tracer.look({"star1": STAR1, "star2": STAR2, "disc": DISC}[body])
         ours = float(curve["body_flux"].sel(body=body))
         assert ours == pytest.approx(V.width * flux.sum(), rel=1e-3 if body == "disc" else 5e-4), body
         if body != "disc":
@@ -65,11 +102,24 @@ def test_each_bodys_flux_and_velocity(name):
             assert float(curve["rv"].sel(star=int(body[-1]))) == pytest.approx(expected, abs=0.03)
 
 
-@pytest.mark.parametrize("name", ["disc eclipses the donor", "drifting spots", "envelope"])
-def test_kernel(name):
+@pytest.mark.parametrize(
+    ("name", "body"),
+    [
+        ("disc eclipses the donor", STAR1),
+        ("drifting spots", STAR1),
+        ("envelope", STAR1),
+        pytest.param("tilted star in eclipse", STAR1, marks=pytest.mark.slow),
+        ("tilted star 2 in eclipse", STAR2),
+        ("tilted spotted stars from below", STAR1),
+        pytest.param("tilted spots", STAR2, marks=pytest.mark.slow),
+        pytest.param("tilted donor behind a disc", STAR1, marks=pytest.mark.slow),
+        pytest.param("tilted star 2 in a disc", STAR2, marks=pytest.mark.slow),
+    ],
+)
+def test_kernel(name, body):
     system, phase = CASES[name]
-    flux, velocity = Tracer(system, V.mean_wavelength).look(phase, STAR1)
-    kernel = synth.kernel(system, phase)
+    flux, velocity = Tracer(system, phase, V.mean_wavelength).look(body)
+    kernel = synth.kernel(system, phase, star=body, points=1601)
     grid, values = kernel["velocity"].values, kernel.values
     ours = np.append(0, np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(grid)))
     order = np.argsort(velocity)
@@ -78,7 +128,7 @@ def test_kernel(name):
     )
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", slow_but_for(CASES, *UPRIGHT))
 def test_an_image_holds_the_curves_flux(name):
     system, phase = CASES[name]
     image = synth.image(system, phase, pixels=200)
@@ -86,3 +136,16 @@ def test_an_image_holds_the_curves_flux(name):
     assert float(image.sum()) * pixel == pytest.approx(
         synth.light_curve(system, phase)["flux"].item(), rel=5e-3
     )
+
+
+@pytest.mark.parametrize("name", slow_but_for([*TILTED, "from below"], *QUICK))
+def test_an_image_shows_each_part_in_its_place(name):
+    system, phase = CASES[name]
+    image = synth.image(system, phase, pixels=60)
+    x, y = image["x"].values, image["y"].values
+    within = (x[1] - x[0]) * np.array([-0.25, 0.25])  # a pixel is the mean of four points
+    fine = Tracer(system, phase, V.mean_wavelength).picture(
+        *(np.add.outer(axis, within).ravel() for axis in (x, y))
+    )
+    expected = V.width * fine.reshape(len(y), 2, len(x), 2).mean(axis=(1, 3))
+    assert np.abs(image.values - expected).sum() < 1e-3 * expected.sum()
