@@ -44,9 +44,14 @@ def _constants(lobes: Records) -> tuple[float, float, float]:
 
 
 def _grid_for_volume(flattening: float, fill: float, whole: bool = False) -> Grid:
-    """A small star is nearly round. Fast rotation sharpens the equator, which the sectors must then resolve."""
+    """A small star is nearly round. Fast rotation sharpens the equator, which the sectors must then resolve.
+
+    A tilted star's rings are spaced in angle, and do not crowd into a sharp nose, so it needs more of them.
+    """
     if flattening > 0.11:
         return grid(64, 32, whole, ridged=True)
+    if whole and fill > 0.9:
+        return grid(64, 12 if flattening > 0.06 else 4, whole)
     if flattening > 0.06:
         return grid(32, 12, whole)
     return grid(24, 4, whole) if fill > 0.55 or flattening > 0.02 else grid(14, 3, whole)
@@ -78,6 +83,11 @@ def with_volume(
     lobes = lobes_of(q, rotation, distance, spin)
     # The first guess is Ω averaged over a sphere of that radius.
     lobes["potential"] = q / distance + (1.0 / radius + rotation**2 * (1.0 + q) * radius**2 / 3.0)
+    if spin is not None:  # no tilted star overflows at the potential of the upright one's lobe
+        upright = lobes_of(q, rotation, distance)
+        upright["potential"] = lobes["potential"]
+        measure(upright)
+        lobes["potential"] = upright["potential"]
     mesh, radii = _inflate(lobes, float(radius), _grid_for_volume(*measure(lobes), spin is not None))
     return Figure(lobes, mesh, radii, *measure(lobes))
 
@@ -101,14 +111,29 @@ def _volumes(mesh: Mesh) -> tuple[Floats, Floats]:
 
 
 @compiled
+def _is_open(mesh: Mesh, k: int, l1: float) -> bool:
+    """Whether some spoke of a tilted star's mesh ran out as far as L1 without meeting the surface."""
+    return bool((mesh.x[k] ** 2 + mesh.y[k] ** 2 + mesh.z[k] ** 2).max() > (1.0 - 1e-9) * l1 * l1)
+
+
+@compiled
 def _inflate(lobes: Records, radius: float, on: Grid) -> tuple[Mesh, Floats]:
-    """Newton's method for the potentials, on 1/radius, which is nearly linear in Ω. Returns the mesh and the radii."""
-    for _ in range(30):
+    """Newton's method for the potentials, on 1/radius, which is nearly linear in Ω. Returns the mesh and the radii.
+
+    `measure` keeps an upright star within its lobe. A tilted one's lobe is not known beforehand, so a step that
+    spills it is taken back by half, and no later step goes as far.
+    """
+    closed, spilt = lobes["potential"].copy(), np.full(len(lobes), -np.inf)
+    for _ in range(60):
         mesh, settled = build(lobes, on), True
         now, shrinking = _volumes(mesh)
         for k, lobe in enumerate(lobes):
             step = (1.0 / radius - 1.0 / now[k]) * 4.0 * np.pi * now[k] ** 4 / shrinking[k]
-            full = lobe.nose == lobe.l1 and step < 0.0 and lobe.spin.z == 1.0
+            full = lobe.nose == lobe.l1 and step < 0.0 and not on.whole
+            if on.whole and _is_open(mesh, k, lobe.l1):
+                spilt[k], step = lobe.potential, 0.5 * (closed[k] - lobe.potential)
+            else:
+                closed[k], step = lobe.potential, max(step, 0.5 * (spilt[k] - lobe.potential))
             if abs(step) > 1e-11 / radius and not full:
                 lobe.potential += step
                 settled = False
