@@ -119,12 +119,17 @@ class _Judge:
         return np.asarray(np.fmax.reduce(panels.last_terms(values) / allowed, axis=(1, 2)))
 
     def check_orbits(self, orbits: Orbits, leaves: Leaves, values: Floats) -> None:
-        """Each leaf's worst error, over the allowed one. After many halvings it is mostly the nodes' own."""
+        """Raises TooDifferent if the light or the contacts change too unevenly from orbit to orbit.
+
+        A misplaced contact slides the curve along its panel, which matters only as much as the flux changes there.
+        """
         if len(orbits.numbers) == 1:
             return
-        in_light = np.abs(orbits.last_term @ values)[..., :-2] / self._allowed(leaves, values)[:, None, :-2]
+        flux, allowed = values[..., :-2], self._allowed(leaves, values)[:, None, :-2]
         shift, width = np.abs(orbits.last_term @ orbits.breaks), np.diff(orbits.breaks).min(axis=0)
-        in_contacts = np.maximum(shift[1:], shift[:-1]) / width / self._tolerance
+        slide = (np.maximum(shift[1:], shift[:-1]) / width)[leaves.panel, None, None]
+        slope = np.ptp(flux, axis=1) / leaves.width[:, None, None]  # the change across a whole panel
+        in_light, in_contacts = np.abs(orbits.last_term @ flux) / allowed, slide * slope / allowed
         if max(in_light.max(), in_contacts.max()) > _BETWEEN_ORBITS:
             raise TooDifferent
 
