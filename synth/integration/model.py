@@ -84,7 +84,7 @@ class Model:
 
     def _source(self, index: int, star: Star) -> Source:
         shines = self._as_seen(BODIES[index])
-        traits = traits_of(index, self.layout.figures, self.irradiation, bool(self.system.disc))
+        traits = traits_of(index, self.layout.figures, self.irradiation, bool(self.system.disc), star.spots)
         spin_rate = star.rotation * orbit.frequency(self.system.orbit) * self.length / KM
         beaming = self._beaming(star, BODIES[index])
         return Source(shines, spin_rate, beaming, self.resolution, shines.traits.union(traits))

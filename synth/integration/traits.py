@@ -7,14 +7,18 @@ import numpy as np
 from ..numerics.resolution import Trait
 from ..shapes.figure import Figure
 from ..surfaces.irradiation import Irradiation
+from ..system import Spot
 
 _OBLATE, _RIDGED = 0.085, 0.115  # of `Figure.flattening`
 _FELT = 0.01  # heating below this share of the star's own flux needs no more nodes
 _SEARING = 4.0
+_BLAZING = 1.5  # a spot's temperature factor, at which it is five times as bright as the star round it
 
 
-def traits_of(index: int, figures: Sequence[Figure], irradiation: Irradiation, shaded: bool) -> set[Trait]:
-    """Those of one star that follow from the shapes at periastron, its heating, and whether there is a disc."""
+def traits_of(
+    index: int, figures: Sequence[Figure], irradiation: Irradiation, shaded: bool, spots: Sequence[Spot]
+) -> set[Trait]:
+    """Those of one star that follow from the shapes at periastron, its heating, any disc, and its spots."""
     figure, others = figures[index], [*figures[:index], *figures[index + 1 :]]
     lobe = figure.lobes[0]
     nose, pole, necked = float(lobe["nose"]), float(lobe["pole"]), bool(lobe["neck"] < np.inf)
@@ -27,6 +31,7 @@ def traits_of(index: int, figures: Sequence[Figure], irradiation: Irradiation, s
         Trait.OBLATE: figure.flattening > _OBLATE,
         Trait.RIDGED: figure.flattening > _RIDGED,
         Trait.BEHIND_RIDGE: any(other.flattening > _RIDGED for other in others),
+        Trait.BLAZING: any(spot.temperature_factor > _BLAZING for spot in spots),
         Trait.HEATED: heated,
         Trait.SEARED: irradiation.strengths[index] > _SEARING,
         Trait.SPOTLIT: heated and any(other.radius[0] < 0.12 * lobe["distance"] for other in others),

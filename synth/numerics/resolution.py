@@ -18,6 +18,7 @@ class Trait(Enum):
     OBLATE = "it spins fast"
     RIDGED = "it spins so fast that its equator is nearly an edge"
     BEHIND_RIDGE = "its companion has such an edge, and may pass in front of it"
+    BLAZING = "it has a spot so hot that a sliver of it matters"
     NECKED = "it is half of an envelope"
     HEATED = "it is irradiated enough to matter"
     SEARED = "it is irradiated so strongly that its temperature leaps in the penumbra"
@@ -37,6 +38,7 @@ _SLICES = {  # planes across a star, and nodes in each
     Trait.OBLATE: (16, 16),
     Trait.RIDGED: (28, 28),
     Trait.BEHIND_RIDGE: (44, 12),
+    Trait.BLAZING: (18, 11),
     Trait.NECKED: (10, 16),
     Trait.HEATED: (12, 22),
     Trait.SEARED: (12, 28),
