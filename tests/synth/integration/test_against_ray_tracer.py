@@ -60,8 +60,8 @@ CASES = {
         1.02,
     ),
     "tilted spots": (
-        binary(askew(-45, -60, spots=SPOTS, rotation=2.3), askew(20, 150, spots=SPOTS), inclination=82),
-        -1.48,
+        binary(askew(-45, -60, spots=SPOTS, rotation=2.3), askew(20, 135, spots=SPOTS), inclination=82),
+        -1.45,
     ),
     "tilted donor behind a disc": (
         binary(askew(-40, 30, fill=1.0, rotation=1.0), disc=FLARED, mass_ratio=1.5, inclination=78),

@@ -59,7 +59,7 @@ def test_a_vanishing_tilt_changes_nothing(name):
 
 @pytest.mark.slow
 def test_a_cube_serves_a_tilted_star_as_its_black_body_does(linear_cube):
-    system = HEATED.replace(ASKEW | ECCENTRIC | {"star1.teff": 7000, "orbit.period": 8.0, "bands": ["V"]})
+    system = HEATED.replace(ASKEW | ECCENTRIC | {"star1.teff": 7600, "orbit.period": 8.0, "bands": ["V"]})
     from_cube = system.replace({f"star{k}.atmosphere": {"cube": linear_cube} for k in (1, 2)})
     assert_alike(light(from_cube, PHASES), light(system, PHASES), 2e-4, 0.01)
 
