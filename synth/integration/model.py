@@ -86,7 +86,7 @@ class Model:
 
     def _source(self, index: int, star: Star) -> Source:
         shines = self._as_seen(BODIES[index])
-        traits = traits_of(index, self.layout.figures, self.irradiation, bool(self.system.disc))
+        traits = traits_of(index, self.layout.figures, self.irradiation, bool(self.system.disc), star.spots)
         if Trait.HEATED in traits and not self._has_harmonics(star, traits):
             traits.add(Trait.SIDELIT)
         spin_rate = star.rotation * orbit.frequency(self.system.orbit) * self.length / KM

@@ -18,6 +18,7 @@ class Trait(Enum):
     OBLATE = "it spins fast"
     RIDGED = "it spins so fast that its equator is nearly an edge"
     BEHIND_RIDGE = "its companion has such an edge, and may pass in front of it"
+    BLAZING = "it has a spot so hot that a sliver of it matters"
     NECKED = "it is half of an envelope"
     HEATED = "it is irradiated enough to matter"
     SIDELIT = "its slices are needed out of eclipse too, when they run right across its terminator"
@@ -38,6 +39,7 @@ _SLICES = {  # planes across a star, and nodes in each
     Trait.OBLATE: (16, 16),
     Trait.RIDGED: (28, 28),
     Trait.BEHIND_RIDGE: (44, 12),
+    Trait.BLAZING: (18, 11),
     Trait.NECKED: (10, 16),
     Trait.HEATED: (12, 15),
     Trait.SIDELIT: (12, 24),
