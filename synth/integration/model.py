@@ -7,7 +7,7 @@ import numpy as np
 from .. import orbit
 from ..numerics.compiled import Floats
 from ..numerics.constants import KM, R_SUN
-from ..numerics.resolution import Resolution, Trait
+from ..numerics.resolution import FOR_SHARP_CUSP, Resolution, Trait
 from ..radiation.blackbody import planck_slope
 from ..radiation.colours import ColourTable
 from ..radiation.dust import Reddened, Reddening, require_law
@@ -85,10 +85,21 @@ class Model:
         return Reddened(own, self.reddening(body)) if self.system.extinction else own
 
     def _source(self, index: int, star: Star) -> Source:
-        shines = self._as_seen(BODIES[index])
-        traits = traits_of(index, self.layout.figures, self.irradiation, bool(self.system.disc), star.spots)
+        system, body = self.system, BODIES[index]
+        traits = traits_of(index, self.layout.figures, self.irradiation, bool(system.disc), star.spots)
         if Trait.HEATED in traits and not self._has_harmonics(star, traits):
             traits.add(Trait.SIDELIT)
+        if Trait.POINTED in traits and not star.atmosphere.blackbody:
+            traits.add(Trait.TABULATED)
+        if (
+            Trait.CUSPED in traits
+            and Trait.SHARP_LIMB in self.emitter(body).traits
+            and (system.star2 or system.disc)
+        ):
+            traits.add(Trait.SHARP_CUSP)
+            finer = FOR_SHARP_CUSP * system.accuracy
+            self._emitters[body] = emitter(star.atmosphere, self.bands, finer, f"{body}.atmosphere")
+        shines = self._as_seen(body)
         spin_rate = star.rotation * orbit.frequency(self.system.orbit) * self.length / KM
         beaming = self._beaming(star, BODIES[index])
         return Source(shines, spin_rate, beaming, self.resolution, shines.traits.union(traits))

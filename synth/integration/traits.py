@@ -34,7 +34,8 @@ def traits_of(
         Trait.BLAZING: any(spot.temperature_factor > _BLAZING for spot in spots),
         Trait.HEATED: heated,
         Trait.SEARED: irradiation.strengths[index] > _SEARING,
-        Trait.SPOTLIT: heated and any(other.radius[0] < 0.12 * lobe["distance"] for other in others),
+        Trait.SPOTLIT: heated
+        and (shaded or any(other.radius[0] < 0.12 * lobe["distance"] for other in others)),
         Trait.SCORCHED: heated and not necked and lobe["distance"] - nose < pole,
         Trait.SHADED: shaded,
         Trait.TERMINATED: irradiation.is_sharp(index),

@@ -23,12 +23,14 @@ class Trait(Enum):
     HEATED = "it is irradiated enough to matter"
     SIDELIT = "its slices are needed out of eclipse too, when they run right across its terminator"
     SEARED = "it is irradiated so strongly that its temperature leaps in the penumbra"
-    SPOTLIT = "the source is small, so the penumbra is narrow"
+    SPOTLIT = "the source is small or partly behind a disc, so the penumbra is narrow"
     SCORCHED = "the source is closer to it than its own radius"
     SHADED = "a disc's long, straight edges cross it"
     TERMINATED = "a point source lights it"
+    TABULATED = "its nose spans many of its cube's models, whose trends are uneven"
     KINKED = "its cube is interpolated linearly"
     SHARP_LIMB = "its cube is spherical"
+    SHARP_CUSP = "that limb runs out to a cusp, which an eclipse may graze"
 
 
 _PLAIN = (9, 11)
@@ -46,11 +48,16 @@ _SLICES = {  # planes across a star, and nodes in each
     Trait.SEARED: (12, 28),
     Trait.SPOTLIT: (20, 40),
     Trait.SCORCHED: (48, 44),
-    Trait.SHADED: (18, 12),
+    Trait.SHADED: (22, 16),
     Trait.TERMINATED: (32, 28),
+    Trait.TABULATED: (22, 18),
     Trait.KINKED: (28, 32),
     Trait.SHARP_LIMB: (52, 64),
+    Trait.SHARP_CUSP: (84, 100),
 }
+
+
+FOR_SHARP_CUSP = 1.6  # the factor on the accuracy with which such a star reads its cube
 
 
 class Resolution(NamedTuple):

@@ -49,7 +49,10 @@ class CubeEmitter:
         def rows(teff: Floats, logg: Floats) -> Floats:
             return matrix @ self.interpolate(teff[..., None], logg[..., None], mu, self.mh)
 
-        return Lattice(rows, self._teff_nodes, self._logg_nodes, self._accuracy)
+        # A spherical model's limb moves with its gravity, which cells of half the size must follow.
+        return Lattice(
+            rows, self._teff_nodes, self._logg_nodes, self._accuracy * (4.0 if self.spherical else 1.0)
+        )
 
     def intensity(self, log_teff: Floats, logg: Floats, mu: Floats) -> Floats:
         return self.interpolate(np.exp(log_teff), logg, mu, self.mh)

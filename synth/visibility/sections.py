@@ -131,6 +131,8 @@ def ends_of(cut: Section) -> tuple[float, float]:
 @inner
 def depth_at(lobe: Record, cut: Section, V: float, nearest: float) -> float:
     """The Z of the face at a V between the limbs, looking no further forward than Z = `nearest`."""
+    if abs(V - cut.neck[1]) < 1e-6 * lobe.pole:  # the other half's edge is this very corner, but for rounding
+        return cut.neck[2]
     # The search starts from a floor within the star: the line from its middle to its neck, or else to its end.
     middle, end = cut.middle, cut.high if cut.middle[1] < V else cut.low
     if (V - middle[1]) * (cut.neck[1] - V) > 0.0:
