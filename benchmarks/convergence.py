@@ -6,8 +6,11 @@ Errors are the largest over phase and band, in millionths of the flux at phase 0
 """
 
 import argparse
+import itertools
 import json
-from collections.abc import Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -75,27 +78,29 @@ def against_finer(name: str, systems: Iterable[synth.System]) -> None:
     print(f"{name:24} {np.median(errors):6.0f} {max(errors):6.0f}", flush=True)
 
 
+def families(tables: Path | None) -> Iterator[tuple[str, Callable[[int], synth.System]]]:
+    """Each kind's name, and its system for a seed."""
+    yield from ((kind, partial(random_system, kind)) for kind in KINDS)
+    yield from ((kind, partial(hard_system, kind)) for kind in HARD_KINDS)
+    if tables:
+        for (name, ranges), method in itertools.product(TABLES.items(), ("smooth", "linear")):
+            yield f"{name}, {method}", partial(with_cube, tables / name, *ranges, method)
+        spherical = partial(with_cube, tables / "nextgen_hot.atm", *TABLES["nextgen_hot.atm"], "smooth")
+        yield "nextgen_hot.atm, fill 1", lambda seed: spherical(seed).replace({"star1.fill": 1.0})
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tables", type=Path)
-    tables = parser.parse_args().tables
-    against_references(tables)
+    parser.add_argument("--only", nargs="+", help="the kinds of random system, by the starts of their names")
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", atmgrid.AtmgridWarning)
+    if not options.only:
+        against_references(options.tables)
     print(f"\n{len(SEEDS)} random systems        median  worst")
-    for kind in KINDS:
-        against_finer(kind, (random_system(kind, seed) for seed in SEEDS))
-    for kind in HARD_KINDS:
-        against_finer(kind, (hard_system(kind, seed) for seed in SEEDS))
-    for name, ranges in TABLES.items() if tables else ():
-        for method in ("smooth", "linear"):
-            against_finer(
-                f"{name}, {method}", (with_cube(tables / name, *ranges, method, seed) for seed in SEEDS)
-            )
-    if tables:
-        name, ranges = list(TABLES.items())[1]
-        filled = (
-            with_cube(tables / name, *ranges, "smooth", seed).replace({"star1.fill": 1.0}) for seed in SEEDS
-        )
-        against_finer(f"{name}, fill 1", filled)
+    for name, make in families(options.tables):
+        if name.startswith(tuple(options.only or [""])):
+            against_finer(name, map(make, SEEDS))
 
 
 if __name__ == "__main__":

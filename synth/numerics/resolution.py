@@ -50,7 +50,7 @@ _SLICES = {  # planes across a star, and nodes in each
     Trait.SCORCHED: (48, 44),
     Trait.SHADED: (22, 16),
     Trait.TERMINATED: (32, 28),
-    Trait.TABULATED: (22, 18),
+    Trait.TABULATED: (32, 24),
     Trait.KINKED: (28, 32),
     Trait.SHARP_LIMB: (52, 64),
     Trait.SHARP_CUSP: (84, 100),
@@ -101,7 +101,7 @@ class Resolution(NamedTuple):
 
     def sectors(self, shaded: bool, detailed: bool) -> int:
         """In each quadrant of that mesh."""
-        return self._scaled(12 if shaded else 6 if detailed else 4)
+        return self._scaled(18 if shaded else 6 if detailed else 4)
 
     @property
     def turns(self) -> int:
