@@ -43,15 +43,14 @@ class WorkerProcess:
     def __init__(self, *, fork: bool) -> None:
         from loky.backend import get_context
 
-        context = multiprocessing.get_context("fork") if fork else get_context("loky")
+        context: Any = multiprocessing.get_context("fork") if fork else get_context("loky")
         self._pipe, theirs = context.Pipe()
         options = {} if fork else {"env": ONE_THREAD}
         self._process = context.Process(
             target=_serve, args=(theirs, os.getpid(), not fork), daemon=True, **options
         )
-        with warnings.catch_warnings(
-            action="ignore", category=DeprecationWarning
-        ):  # of forking beside threads
+        # Python warns of any fork beside threads; `can_fork` has looked at them.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             self._process.start()
         theirs.close()
         self._job: object = None
@@ -63,7 +62,7 @@ class WorkerProcess:
                 self._send(job, argument)
                 succeeded, result = self._pipe.recv()
                 if succeeded:
-                    return result  # type: ignore[no-any-return]
+                    return result
                 if result is not None:
                     raise AtmgridError(result)
         except (EOFError, OSError) as error:

@@ -47,9 +47,8 @@ def survey(model: Model) -> Provenance:
     composite = False
     for index, body in enumerate(BODIES):
         shines: Any = system.disc and at_apsides().disc if body == "disc" else getattr(system, body)
-        if (
-            body == "third_light" and shines and shines.fraction is not None
-        ):  # it has no intensities of its own
+        # A fraction of third light has no intensities of its own.
+        if body == "third_light" and shines and shines.fraction is not None:
             continue
         if not shines or not isinstance(source := model.emitter(body), CubeEmitter):
             continue

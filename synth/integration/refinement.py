@@ -22,9 +22,8 @@ _OF_DEPTH = 0.003  # the error allowed beside the depth of a feature, however sh
 _ROUGHNESS = 1e-7  # of a body's own flux: no depth is followed below the quadrature's own error
 _FAINTEST = 1e-3  # in a deeper eclipse, errors are judged against this share of the greatest flux
 _VELOCITY_SLACK = 80.0  # a velocity's error over its range may be this many times a flux's
-_BETWEEN_ORBITS = (
-    2.0  # the last term in the orbit's number, over the allowed error, at which orbits are too different
-)
+# The last term in the orbit's number, over the allowed error, at which orbits are too different.
+_BETWEEN_ORBITS = 2.0
 
 
 class TooDifferent(Exception):

@@ -95,9 +95,9 @@ class Scene:
         star = self.stars[index]
         stages = star.scenery.stages.copy()
         stages["has_other"] = stages["has_disc"] = False
-        drawn = (
-            star.scenery.markings[:, :-1] if self.system.disc and index else star.scenery.markings
-        )  # the waterline
-        return replace(
-            star, scenery=star.scenery._replace(stages=stages, markings=np.ascontiguousarray(drawn))
-        )
+        # Round star 2, the last marking is the disc's waterline.
+        drawn = star.scenery.markings[:, :-1] if self.system.disc and index else star.scenery.markings
+        scenery = star.scenery._replace(stages=stages, markings=np.ascontiguousarray(drawn))
+        traits = star.source.traits - {Trait.SHADED}
+        traits |= {Trait.SIDELIT} if Trait.HEATED in traits else set()
+        return replace(star, scenery=scenery, source=star.source._replace(traits=traits))

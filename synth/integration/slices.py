@@ -79,12 +79,8 @@ def _lay_planes(phases: Ints, breaks: Floats, counts: Ints, across: Rules) -> tu
             for j in range(across.counts[grade]):
                 angle = start + (end - start) * across.nodes[grade, crowded[0], crowded[1], j]
                 step = (end - start) * across.weights[grade, crowded[0], crowded[1], j]
-                phase[used], U[used], width[used] = (
-                    k,
-                    middle + half * math.sin(angle),
-                    half * math.cos(angle) * step,
-                )
-                used += 1
+                U[used], width[used] = middle + half * math.sin(angle), half * math.cos(angle) * step
+                phase[used], used = k, used + 1
             start = end
     return phase[:used], U[:used], width[:used]
 
@@ -104,9 +100,8 @@ def _lay_nodes(globes: Records, planes: Planes, spans: Records, along: Rules) ->
     for n, span in enumerate(spans):
         k = planes.phase[span.plane]
         used = _spokes(span, planes.width[span.plane], along, rows, used)
-        if (
-            n == len(spans) - 1 or planes.phase[spans[n + 1].plane] != k or used - first > 500
-        ):  # which fit the cache
+        # A batch ends with its phase, or when it would outgrow the processor's cache.
+        if n == len(spans) - 1 or planes.phase[spans[n + 1].plane] != k or used - first > 500:
             _onto_surface(globes[k].lobe, rows, first, used)
             _describe(globes[k].lobe, rows, first, used)
             for node in range(first, used):
@@ -135,13 +130,9 @@ def _spokes(span: Record, width: float, along: Rules, rows: Floats, first: int) 
 def _newton_step(lobe: Record, rows: Floats, first: int, end: int) -> int:
     """One step along many spokes. It has no branch, so it compiles to vector code. Returns how many still miss."""
     field, close, astray = field_of(lobe), _ON_SURFACE * lobe.pole, 0
-    U, V, Z, distance = (
-        rows[_U, first:end],
-        rows[_V, first:end],
-        rows[_Z, first:end],
-        rows[_DISTANCE, first:end],
-    )
-    spoke_v, spoke_z, miss = rows[_SPOKE_V, first:end], rows[_SPOKE_Z, first:end], rows[_MISS, first:end]
+    U, V, Z = rows[_U, first:end], rows[_V, first:end], rows[_Z, first:end]
+    spoke_v, spoke_z = rows[_SPOKE_V, first:end], rows[_SPOKE_Z, first:end]
+    distance, miss = rows[_DISTANCE, first:end], rows[_MISS, first:end]
     for n in range(len(U)):
         spoke = (0.0, spoke_v[n], spoke_z[n])
         value, gravity = excess(field, moved((U[n], V[n], Z[n]), distance[n], spoke))

@@ -26,9 +26,8 @@ class Source(NamedTuple):
 
     emitter: Emitter
     spin_rate: float  # km/s at a unit distance from the axis
-    beaming: (
-        Callable[[Floats, Floats], Floats] | None
-    )  # from ln T and log g to the beaming factor [point, band]
+    # From ln T and log g to the beaming factor [point, band].
+    beaming: Callable[[Floats, Floats], Floats] | None
     resolution: Resolution
     traits: frozenset[Trait]
 
@@ -67,9 +66,8 @@ class StarBody:
         if ellipsoidal:
             flux, moment = ellipsoidal(self.projected.axes)
             sliced = self.scenery.stages["has_other"]
-            if (
-                self.photosphere.heating
-            ):  # the series' error is a share of the mean flux: too much for a night side
+            # The series' error is a share of the mean flux: too much for a night side.
+            if self.photosphere.heating:
                 sliced = sliced | (flux < 0.3 * ellipsoidal.mean_flux).any(axis=1)
             phases = sliced.nonzero()[0]
         else:

@@ -108,7 +108,7 @@ def light_curve(
     return result if times is None else result.set_coords("phase")
 
 
-def _filled(template: xr.Dataset, values: dict[str, Floats], attributes: dict[str, Any]) -> xr.Dataset:
+def _filled(template: xr.Dataset, values: dict[str, Floats], attributes: dict[Any, Any]) -> xr.Dataset:
     """`template.copy(data=values)`, without the rebuilding of its indexes, which is a sixth of a simple curve.
 
     They cannot be altered, so the results may share them.

@@ -37,7 +37,7 @@ def projection_matrix(samples: int, degree: int) -> Floats:
     basis, triangle = np.linalg.qr(root[:, None] * legvander(2.0 * mu - 1.0, degree))
     # Fading the highest orders keeps the ripples of a sharp drop near that drop.
     fade = np.exp(-3.0 * (np.arange(degree + 1) / degree) ** 8)
-    even = legvander(np.linspace(-1.0, 1.0, max(4 * degree, 48) + 1), degree)
+    even = legvander(np.linspace(-1.0, 1.0, max(8 * degree, 48) + 1), degree)
     matrix = even @ np.linalg.inv(triangle) @ (fade[:, None] * basis.T * root)
     # Straight lines between the even angles would otherwise lie to one side of a curved profile.
     curvature = np.diff(matrix, 2, axis=0)

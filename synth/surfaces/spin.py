@@ -44,9 +44,8 @@ def star_axes(system: System, index: int) -> Floats:
     pole = spin_at_conjunction(system, index)
     ahead = np.cross(pole, (1.0, 0.0, 0.0))
     size = np.linalg.norm(ahead)
-    ahead = (
-        ahead / size if size > 1e-12 else np.array([0.0, 1.0, 0.0])
-    )  # a pole that faces it has no such meridian
+    # A pole that faces it has no such meridian.
+    ahead = ahead / size if size > 1e-12 else np.array([0.0, 1.0, 0.0])
     return np.stack([np.cross(ahead, pole), ahead, pole])
 
 

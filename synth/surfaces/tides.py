@@ -74,9 +74,8 @@ class Tides:
     def _interpolated(self, index: int, distance: Floats, spin: Floats | None) -> Floats:
         """Ω − q/D and `log_mean_darkening`, at each separation and tilt."""
         e, star = self._system.orbit.eccentricity, self.at_periastron[index]
-        separations = (
-            (8 if self._layout.figures[index].fill > 0.5 else 6) if e else 1
-        )  # for radii to about 1e-8
+        # So many hold the radius to about 1e-8.
+        separations = (8 if self._layout.figures[index].fill > 0.5 else 6) if e else 1
         if index not in self._tables:
             q, radius = float(star.lobes["q"][0]), float(self._layout.figures[index].radius[0])
             figure = _at_nodes(

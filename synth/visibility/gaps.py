@@ -40,17 +40,15 @@ def gaps_at(arrangement: Arrangement, phases: Floats) -> Floats:
         [float(f.radius[0]) for f in arrangement.layout.figures],
     )
     if len(stars) == 2:
-        sides = [1.0 if radii[0] >= radii[1] else -1.0] + [0.0] * (
-            not system.envelope
-        )  # whose halves always touch
+        # The gap at totality, and that at first contact; but an envelope's halves always touch.
+        sides = [1.0 if radii[0] >= radii[1] else -1.0] + [0.0] * (not system.envelope)
         gaps += [_LIMBS / min(radii) * limb_gaps(globes[0], globes[1], every, side) for side in sides]
     for edge in _disc_edges(disc) if disc else ():
         outline = edge @ stars[0].sky_axes().swapaxes(1, 2) + stars[0].companion[:, None, :2]
         gaps += _to_limb(stars[0], outline, radii[0] / min(np.abs(edge[:, 0]).max(), radii[0]))
     for index, star in enumerate(stars):
-        if has_sharp_nose(
-            arrangement.layout.figures[index]
-        ):  # it comes over the limb as abruptly as a spot does
+        # A sharp nose comes over the limb as abruptly as a spot does.
+        if has_sharp_nose(arrangement.layout.figures[index]):
             gaps += _extremes(star.drawn(_ROUND_THE_NOSE)[..., 3])
         for angular_radius, directions in Spots(system, index, motion).rims(_AROUND):
             rim, size = star.drawn(directions), min(angular_radius, 1.0) * radii[index]

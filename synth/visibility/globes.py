@@ -61,6 +61,5 @@ def extreme(globe: Record, side: float) -> Vector:
         point, share = (found, 1.0) if side * found[0] > side * point[0] else (point, 0.5 * share)
 
     nose, is_upright = scaled(lobe.nose, field.toward), abs(dot(field.spin, field.toward)) < 1e-10
-    return (
-        nose if is_upright and side * nose[0] > side * point[0] else point
-    )  # a tilted star's `nose` is only a bound
+    # A tilted star's `nose` is only a bound.
+    return nose if is_upright and side * nose[0] > side * point[0] else point

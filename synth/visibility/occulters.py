@@ -51,9 +51,8 @@ def of_disc(
 ) -> Scenery:
     """In the slicing frame of the star at its centre, the `core`, whether or not there is one."""
     stages = np.zeros(len(donor.globes), STAGE)
-    _set_stages(
-        stages, donor.globes, donor.companion, _NO_PHASES
-    )  # the disc sees the donor just as that sees it
+    # The disc sees the donor just as that sees it.
+    _set_stages(stages, donor.globes, donor.companion, _NO_PHASES)
     stages["along_x"], stages["along_y"] = -stages["along_x"], -stages["along_y"]
     U, V, Z = donor.companion.T
     stages["has_other"] = (Z < 0.0) & (np.hypot(U, V) < donor.size + disc.reach)

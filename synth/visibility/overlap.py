@@ -9,9 +9,8 @@ from ..numerics.roots import MOST_TRIALS, Bracket, narrowed, trial
 from ..shapes.roche import excess, field_of
 from .sections import section
 
-_OFF_NOSE = (
-    1e-6  # of the smaller half-width: planes this far to each side of U = 0 tell whether a corner lies there
-)
+# Of the smaller half-width: planes this far to each side of U = 0 tell whether a corner lies there.
+_OFF_NOSE = 1e-6
 
 
 @compiled
