@@ -23,6 +23,9 @@ from .star import Source
 from .traits import traits_of
 
 BODIES = ("star1", "star2", "disc", "third_light")
+_STEEP_BETA = (
+    0.15  # between a convective and a radiative star's; the latter's nose is far cooler than its pole
+)
 _UNEVEN = {Trait.NECKED, Trait.OBLATE, Trait.TERMINATED, Trait.SHADED}
 
 
@@ -89,7 +92,7 @@ class Model:
         traits = traits_of(index, self.layout.figures, self.irradiation, bool(system.disc), star.spots)
         if Trait.HEATED in traits and not self._has_harmonics(star, traits):
             traits.add(Trait.SIDELIT)
-        if Trait.POINTED in traits and not star.atmosphere.blackbody:
+        if Trait.POINTED in traits and not star.atmosphere.blackbody and (star.beta or 0.0) > _STEEP_BETA:
             traits.add(Trait.TABULATED)
         if (
             Trait.CUSPED in traits
