@@ -21,7 +21,7 @@ CURVES = Path(__file__).parents[1] / "tests" / "reference" / "curves"
 START = {"orbit.inclination": 77.0, "star2.teff": 5400.0, "star1.radius": 2.5}
 NOISE = 1e-3  # mag
 REPEATS = 400
-STEPS = 100
+STEPS = 60
 ROUNDS = 3
 
 
@@ -72,9 +72,9 @@ def gain(title: str, solve: Callable[..., synth.Fit]) -> None:
 
 
 def cores() -> None:
-    """A generated sector of a spotted, eccentric pair with reflection, in 2000 exposures."""
+    """A generated sector of a spotted, eccentric pair, in 2000 exposures."""
     spot = {"colatitude": 60.0, "longitude": 40.0, "radius": 20.0, "temperature_factor": 0.9}
-    changes = {"orbit.eccentricity": 0.1, "orbit.omega": 50.0, "star1.spots": [spot], "reflection": True}
+    changes = {"orbit.eccentricity": 0.1, "orbit.omega": 50.0, "star1.spots": [spot]}
     truth = synth.load(CURVES / "detached/system.yaml").replace(changes)
     times, exposure = np.linspace(0.0, 27.0, 2000), 0.0135
     mag = -2.5 * np.log10(synth.light_curve(truth, times=times, exposure=exposure)["flux"].values[:, 0])
