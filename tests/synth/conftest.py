@@ -52,3 +52,9 @@ def cut_cube(planck_cube):
 def broad_spectra(tmp_path_factory):
     """A generated spectral cube for 3000–11000 Å."""
     return spectral_cubes.broad(tmp_path_factory.mktemp("spectra") / "broad.zarr")
+
+
+@pytest.fixture(autouse=True)
+def one_core_by_default(monkeypatch):
+    """Tests that count or interrupt a fit's models cannot see those of a worker process. Others ask for workers."""
+    monkeypatch.setattr("loky.cpu_count", lambda: 1)
