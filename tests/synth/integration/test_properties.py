@@ -176,3 +176,10 @@ def test_an_eccentric_orbit_is_a_circular_one_at_each_moment(fill, eccentricity,
     assert ours == pytest.approx(
         synth.light_curve(circular, true / (2 * np.pi))["body_flux"].values, rel=5e-5
     )
+
+
+def test_an_envelopes_curve_has_no_spikes_where_the_halves_meet_at_a_corner():
+    """There the near half's edge is the far half's neck, and rounding may put it to either side."""
+    phases = np.linspace(0.166, 0.169, 61)
+    flux = synth.light_curve(random_system("envelope", 0), phases)["flux"].values[:, 0]
+    assert flux == pytest.approx(np.polynomial.Polynomial.fit(phases, flux, 2)(phases), rel=2e-6)
