@@ -2,7 +2,7 @@
 # the limb laws of Claret & Southworth (2023, A&A 674, A63). Three tables, 1.3 MB in all, come from the CDS.
 #   snakemake --configfile config/goettingen_laws.yaml          the cube and its report
 #   snakemake paper --configfile config/goettingen_laws.yaml    the paper's experiments on it
-# The public addresses have not been tested; see docs/downloads.md.
+# The public addresses have not been tested; see docs/howto/downloads.md.
 grids:
   goettingen_laws:
     download:

@@ -1,6 +1,6 @@
 # Kurucz's ATLAS9 intensities at solar metallicity: one pack of 67 MB, with 476 models from 3500 to 50000 K.
 #   snakemake --configfile config/kurucz.yaml
-# The public addresses have not been tested; see docs/downloads.md.
+# The public addresses have not been tested; see docs/howto/downloads.md.
 grids:
   kurucz:
     download:

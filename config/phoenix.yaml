@@ -1,6 +1,6 @@
 # The whole Göttingen PHOENIX grid: at 1 Å, 823 files and 13 GB for solar metallicity, over 100 GB for all.
 #   snakemake --configfile config/phoenix.yaml
-# The public addresses have not been tested; see docs/downloads.md.
+# The public addresses have not been tested; see docs/howto/downloads.md.
 grids:
   phoenix_full:
     download:

@@ -1,7 +1,7 @@
 # Göttingen's spherical PHOENIX models over the range of Orosz & Hauschildt (2000): Teff to 6800 K and
 # log g to 3.5. 336 files of 16 MB.
 #   snakemake --configfile config/phoenix_giants.yaml
-# The public addresses have not been tested; see docs/downloads.md.
+# The public addresses have not been tested; see docs/howto/downloads.md.
 grids:
   phoenix_giants:
     download:

@@ -37,7 +37,7 @@ def with_tables(page: str) -> str:
 
 def generated() -> Iterator[tuple[Path, str]]:
     """Each file that depends on the models, and the text that it should hold."""
-    for page in sorted((ROOT / "docs").glob("*.md")):
+    for page in sorted((ROOT / "docs").rglob("*.md")):
         yield page, with_tables(page.read_text(encoding="utf-8"))
     for name, model in (("config", Config), ("download", Download)):
         schema = {"$schema": "https://json-schema.org/draft/2020-12/schema"} | model.model_json_schema()

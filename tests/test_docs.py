@@ -17,7 +17,7 @@ from atmgrid.cli import main as atmgrid_command
 from synth.cli import main as synth_command
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -79,7 +79,7 @@ def test_commands_on_the_default_results_run(project):
 
 @pytest.mark.slow
 def test_the_system_file_example_runs(project):
-    (project / "algol.yaml").write_text(blocks(ROOT / "docs" / "lightcurves.md", "yaml")[0])
+    (project / "algol.yaml").write_text(blocks(ROOT / "docs" / "howto" / "lightcurves.md", "yaml")[0])
     flux = synth.light_curve(synth.load("algol.yaml"), [0.0, 0.25])["flux"]
     assert (flux[0] < flux[1]).all()
 

@@ -198,7 +198,7 @@ class Paper(Section):
 
 
 class Config(Section):
-    """The workflow's settings. See docs/building.md."""
+    """The workflow's settings. See docs/howto/building.md."""
 
     grids: dict[Name, Grid] = key("A name and a grid for each cube.", min_length=1)
     bands: Bands | None = key(

@@ -3,7 +3,7 @@ $schema: https://json-schema.org/draft/2020-12/schema
 $defs:
   Download:
     additionalProperties: false
-    description: Which published models to fetch, from where, and how patiently. See docs/downloads.md.
+    description: Which published models to fetch, from where, and how patiently. See docs/howto/downloads.md.
     properties:
       source:
         description: '`phoenix` or `kurucz` for intensity spectra, or `goettingen-laws` for Claret & Southworth''s
@@ -413,7 +413,7 @@ $defs:
     title: Spectra
     type: object
 additionalProperties: false
-description: The workflow's settings. See docs/building.md.
+description: The workflow's settings. See docs/howto/building.md.
 properties:
   grids:
     additionalProperties:

@@ -1,7 +1,7 @@
 # For editors; the workflow does not read it. Written by docs/generate.py in atmgrid's source.
 $schema: https://json-schema.org/draft/2020-12/schema
 additionalProperties: false
-description: Which published models to fetch, from where, and how patiently. See docs/downloads.md.
+description: Which published models to fetch, from where, and how patiently. See docs/howto/downloads.md.
 properties:
   source:
     description: '`phoenix` or `kurucz` for intensity spectra, or `goettingen-laws` for Claret & Southworth''s tables.'

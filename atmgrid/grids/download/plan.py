@@ -64,7 +64,7 @@ _CHOOSING_KEYS = {
 
 
 class Download(Section):
-    """Which published models to fetch, from where, and how patiently. See docs/downloads.md."""
+    """Which published models to fetch, from where, and how patiently. See docs/howto/downloads.md."""
 
     source: Annotated[Literal["phoenix", "kurucz", "goettingen-laws"], AnyCase] = key(
         "`phoenix` or `kurucz` for intensity spectra, or `goettingen-laws` for Claret & Southworth's tables."

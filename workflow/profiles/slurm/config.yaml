@@ -1,4 +1,4 @@
-# Tried only on a SLURM cluster of one node. See docs/clusters.md.
+# Tried only on a SLURM cluster of one node. See docs/howto/clusters.md.
 #
 #   pip install snakemake-executor-plugin-slurm
 #   snakemake --profile workflow/profiles/slurm --configfile config/phoenix.yaml
