@@ -1,12 +1,14 @@
-"""Write the manual's tables of keys, and the schemas for editors, from the models that check those keys.
+"""Write the reference's tables of keys and its commands, and the schemas for editors, from the code itself.
 
     python docs/generate.py             rewrite whatever is out of date
     python docs/generate.py --check     only list it, and fail if there is any
 
-A table stands in a page between ``<!-- keys: dotted.path.to.Model -->`` and ``<!-- end -->``.
+A table stands in a page between ``<!-- keys: dotted.path.to.Model -->`` and ``<!-- end -->``, under a heading of
+its own. A program's commands stand between ``<!-- commands: PROGRAM -->`` and ``<!-- end -->``.
 """
 
 import argparse
+import inspect
 import json
 import pkgutil
 import re
@@ -14,6 +16,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+import click
 import yaml
 
 import synth
@@ -22,23 +25,79 @@ from atmgrid.grids.download import Download
 from atmgrid.pipeline.config_keys import Config
 
 ROOT = Path(__file__).resolve().parents[1]
-BLOCK = re.compile(r"(<!-- keys: ([\w.]+) -->).*?(<!-- end -->)", re.DOTALL)
+BLOCK = re.compile(r"(<!-- (keys|commands): ([\w.]+) -->).*?(<!-- end -->)", re.DOTALL)
+HEADED_TABLE = re.compile(r"^#+ ([^\n]+)\n(?:(?!^#).)*?<!-- keys: ([\w.]+) -->", re.DOTALL | re.MULTILINE)
 SCHEMA_HEADING = (
     "# For editors; the workflow does not read it. Written by docs/generate.py in atmgrid's source.\n"
 )
 
 
-def with_tables(page: str) -> str:
-    """A page's text with each marked table made afresh."""
-    return BLOCK.sub(
-        lambda block: f"{block[1]}\n\n{markdown_table(pkgutil.resolve_name(block[2]))}\n\n{block[3]}", page
+def anchor(heading: str) -> str:
+    """A heading's address within its page, as GitHub makes it."""
+    return "#" + re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-")
+
+
+def as_markdown(text: str) -> str:
+    """Help text on one line, with its options as code, and no other sign that Markdown would take for its own."""
+    pieces = re.split(r"(`[^`]+`|(?<![\w-])--[a-z][\w-]*)", " ".join(text.split()))
+    return "".join(
+        f"`{piece.strip('`')}`" if place % 2 else re.sub(r"([*<$\\])", r"\\\1", piece)
+        for place, piece in enumerate(pieces)
     )
 
 
+def option_row(option: click.Option, context: click.Context) -> str:
+    """An option's forms, and its help with the default and the range, as ``--help`` gives them."""
+    forms, meaning = option.get_help_record(context)
+    notes = re.search(r"(?:^|  )\[([^\[]*)\]$", meaning)
+    if notes:
+        said = [
+            note if note.startswith(("default", "required")) else f"`{note}`" for note in notes[1].split("; ")
+        ]
+        meaning = " ".join([meaning[: notes.start()], *(f"{note[0].upper()}{note[1:]}." for note in said)])
+    if isinstance(option.type, click.Choice) and option.metavar is None:  # a long list would widen the column
+        forms = f"{forms.partition(' [')[0]} WORD"
+        *others, last = (f"`{word}`" for word in option.type.choices)
+        meaning = f"One of {', '.join(others)} or {last}. {meaning}"
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in (f"`{forms}`", as_markdown(meaning))) + " |"
+
+
+def commands(program: str) -> str:
+    """A list of a program's commands, then a section on each. Those that only the workflow calls are hidden."""
+    group = pkgutil.resolve_name(f"{program}.cli:main")
+    shown = {f"{program} {name}": command for name, command in group.commands.items() if not command.hidden}
+    summaries = (
+        f"| [`{name}`]({anchor(name)}) | {as_markdown(command.get_short_help_str(200))} |"
+        for name, command in shown.items()
+    )
+    parts = ["\n".join(["| Command | What it does |", "|---|---|", *summaries])]
+    for name, command in shown.items():
+        context = click.Context(command, info_name=name)
+        usage = " ".join([name, *command.collect_usage_pieces(context)]).strip()
+        parts += [f"### {name}", f"```text\n{usage}\n```"]
+        parts += map(as_markdown, inspect.cleandoc(command.help).replace("\b", "").split("\n\n"))
+        if options := [each for each in command.params if isinstance(each, click.Option) and not each.hidden]:
+            rows = (option_row(option, context) for option in options)
+            parts.append("\n".join(["| Option | Meaning |", "|---|---|", *rows]))
+    return "\n\n".join(parts)
+
+
+def with_blocks(page: str) -> str:
+    """A page's text with each marked block made afresh."""
+    links = {pkgutil.resolve_name(model): anchor(heading) for heading, model in HEADED_TABLE.findall(page)}
+
+    def afresh(block: re.Match[str]) -> str:
+        start, kind, name, end = block.groups()
+        text = commands(name) if kind == "commands" else markdown_table(pkgutil.resolve_name(name), links)
+        return f"{start}\n\n{text}\n\n{end}"
+
+    return BLOCK.sub(afresh, page)
+
+
 def generated() -> Iterator[tuple[Path, str]]:
-    """Each file that depends on the models, and the text that it should hold."""
-    for page in sorted((ROOT / "docs").rglob("*.md")):
-        yield page, with_tables(page.read_text(encoding="utf-8"))
+    """Each file that depends on the code, and the text that it should hold."""
+    for page in sorted((ROOT / "docs" / "reference").glob("*.md")):
+        yield page, with_blocks(page.read_text(encoding="utf-8"))
     for name, model in (("config", Config), ("download", Download)):
         schema = {"$schema": "https://json-schema.org/draft/2020-12/schema"} | model.model_json_schema()
         text = yaml.safe_dump(json.loads(json.dumps(schema)), sort_keys=False, allow_unicode=True, width=110)

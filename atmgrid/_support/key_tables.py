@@ -1,7 +1,8 @@
 """The manual's tables of keys, made from the pydantic models that check a config or a system file."""
 
 import re
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal, get_args, get_origin
 
 import yaml
 from pydantic import BaseModel
@@ -29,16 +30,22 @@ _UNIT_NAMES = {
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def markdown_table(model: type[BaseModel]) -> str:
+def markdown_table(model: type[BaseModel], links: Mapping[type, str] | None = None) -> str:
     """A table with a row for each of a model's keys: Key, Unit, Default and Meaning.
 
     The meaning is the field's description, and the unit its ``json_schema_extra["unit"]``, as astropy spells it.
+    A key that holds a group of keys becomes a link, if `links` gives the address of that group's table.
     """
+    links = links or {}
     rows = [("Key", "Unit", "Default", "Meaning")]
     for name, field in model.model_fields.items():
         extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
         unit = readable_unit(str(extra.get("unit", "")))
-        rows.append((f"`{field.alias or name}`", unit, _default(field), field.description or ""))
+        key = f"`{field.alias or name}`"
+        groups = [kind for kind in _kinds(field.annotation) if isinstance(kind, type) and kind in links]
+        rows.append(
+            (f"[{key}]({links[groups[0]]})" if groups else key, unit, _default(field), _meaning(field))
+        )
     lines = [
         "| " + " | ".join(" ".join(cell.split()).replace("|", r"\|") for cell in row) + " |" for row in rows
     ]
@@ -56,6 +63,24 @@ def readable_unit(unit: str) -> str:
             symbol = name if name == "d" else _UNIT_NAMES.get(name, name)
             factors.append(symbol + ("" if power == 1 else str(power).translate(_SUPERSCRIPTS)))
     return " ".join(factors)
+
+
+def _kinds(annotation: Any) -> Iterator[Any]:
+    """A type, and all those within it."""
+    yield annotation
+    for argument in get_args(annotation):
+        yield from _kinds(argument)
+
+
+def _meaning(field: FieldInfo) -> str:
+    """The description, with the words of a fixed choice if it does not give them all."""
+    text = field.description or ""
+    choices = [kind for kind in _kinds(field.annotation) if get_origin(kind) is Literal]
+    words = [word for choice in choices for word in get_args(choice)]
+    if len(words) < 2 or all((f"`{word}`" if isinstance(word, str) else str(word)) in text for word in words):
+        return text
+    *others, last = (f"`{word}`" for word in words)
+    return f"{text} One of {', '.join(others)} or {last}."
 
 
 def _default(field: FieldInfo) -> str:
