@@ -11,6 +11,11 @@ from .._support.console import progress
 from .arguments import CUBE, cube_options
 from .steps import GEOMETRY, PATH, step
 
+FIRST_GUESS = (
+    "synth guess --data TESS=examples/generated/generated_tess.fits --rv 1=examples/generated/generated_rv1.csv "
+    "--rv 2=examples/generated/generated_rv2.csv --teff 6600 -o guess"
+)
+
 
 @click.command()
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
@@ -111,7 +116,7 @@ def verify(cube: Path | str) -> None:
 @click.command()
 @click.argument("folder", metavar="DIR", type=PATH)
 def init(folder: Path) -> None:
-    """Copy the Snakemake workflow and its configs into DIR.
+    """Copy the example data, the Snakemake workflow and its configs into DIR.
 
     Files that are already there are left as they are.
     """
@@ -122,7 +127,8 @@ def init(folder: Path) -> None:
         click.echo(f"Kept {path}, which differs from this release's.", err=True)
     click.echo(f"Wrote {len(written)} file{'s' * (len(written) != 1)}.")
     move = "" if folder.samefile(".") else f"cd {shlex.quote(str(folder))} && "
-    click.echo(f"Next: {move}snakemake -c2")
+    click.echo(f"\nNext, try a fit to the generated example data:\n  {move}{FIRST_GUESS}")
+    click.echo(f"Or build the default cubes, reports and light curves:\n  {move}snakemake -c2")
 
 
 COMMANDS: list[click.Command] = [build, info, verify, init, step]

@@ -1,4 +1,4 @@
-"""Copying the workflow into a folder of the user's."""
+"""Copying the workflow and the examples into a folder of the user's."""
 
 from pathlib import Path
 
@@ -6,6 +6,8 @@ from .._support.files import replacing
 from ..errors import AtmgridError
 
 PARTS = ("Snakefile", "workflow", "config", "profiles")
+# Of the observed binaries only our two files are copied, and not any data that a user has put beside them.
+EXAMPLES = ("examples/generated/**/*", "examples/binaries/*/start.yaml", "examples/binaries/*/setup.yaml")
 
 
 def copy_workflow(folder: Path) -> tuple[list[Path], list[Path]]:
@@ -14,7 +16,9 @@ def copy_workflow(folder: Path) -> tuple[list[Path], list[Path]]:
     if folder.exists() and not folder.is_dir():
         raise AtmgridError(f"{folder} is a file. Give a folder, new or not.")
     written, kept = [], []
-    for source in sorted(file for part in PARTS for file in (home / part, *(home / part).rglob("*"))):
+    sources = [file for part in PARTS for file in (home / part, *(home / part).rglob("*"))]
+    sources += [file for pattern in EXAMPLES for file in home.glob(pattern)]
+    for source in sorted(sources):
         name = source.relative_to(home)
         if source.is_dir() or any(step.startswith((".", "__pycache__")) for step in name.parts):
             continue
