@@ -104,7 +104,7 @@ def idealised(
     "bands",
     metavar="NAME",
     multiple=True,
-    help="A band to draw; may be repeated.  [default: B, I, K]",
+    help="A band to draw; may be repeated.  [default: B, I, K, or else three across the cube's range]",
 )
 @click.option(
     "--law",
@@ -125,9 +125,10 @@ def plot(
 ) -> None:
     """Draw a cube's coverage, profiles and limb maps, and gather them in DIR/report.html.
 
-    CUBE may itself be a spectral cube.
+    CUBE may itself be a spectral cube. The page needs no other file, and its figures are also written as
+    coverage.png, profiles.png, mu_cut.png, lost_light.png and wavelengths.png. A figure with nothing to show,
+    such as the map of one model, is left out, and any earlier file of that name in DIR is removed.
     """
-    from ..building import band_cube
     from ..cube.spectral import SpectralCube, holds_spectra
     from ..plots import write_report
     from ..plots.wavelengths import bands_within
@@ -135,6 +136,8 @@ def plot(
     source = spectra or (cube if holds_spectra(cube) else None)
     opened = None if source is None else SpectralCube(_apart(source, output))
     if opened and holds_spectra(cube):
+        from ..building import band_cube
+
         dataset = band_cube(cube, bands or bands_within(opened.wavelength))
         dataset.encoding["source"], bands = str(cube), tuple(dataset.band.values) if bands else ()
     else:

@@ -1,11 +1,13 @@
 """What the plots share.
 
-Only `axes_or_new` uses pyplot, so the commands' figures need no display and leave no global state.
+Only `axes_or_new` uses pyplot, so the commands' figures need no display and leave no global state. Their margins
+are fixed, since matplotlib takes longer to find a layout than to draw it.
 """
 
 import io
 import math
 import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
@@ -27,6 +29,8 @@ STYLE = {
     "axes.titley": 1.0,
 }
 WIDTH = 10.5  # inches; it fills the report's page
+# In inches: a line of text, the room for an axis's numbers and name, and that for the figure's heading.
+LINE, LEFT, BOTTOM, HEADING = 0.19, 0.85, 0.55, 0.6
 #: Labels a spherical model's μ, which the figures show as it is tabulated.
 OUTER_LIMB = "limb: outer"
 
@@ -41,7 +45,6 @@ class _ShownFigure(Figure):
 def png(figure: Figure) -> bytes:
     """A figure as the content of a PNG file."""
     content = io.BytesIO()
-    # savefig would draw everything once to lay it out, and then again.
     FigureCanvasAgg(figure).print_png(content)
     return content.getvalue()
 
@@ -61,13 +64,24 @@ def titled(cube: xr.Dataset, heading: str, separator: str = " ") -> str:
     return f"{words} models:{separator}{heading}" if words else heading
 
 
-def new_figure(cube: xr.Dataset, heading: str, height: float, note: str = "") -> Figure:
-    """A figure that names its models, so that it cannot be mistaken once it is parted from the report."""
-    figure = _ShownFigure(figsize=(WIDTH, height), dpi=120, layout="constrained")
-    source = textwrap.shorten(str(cube.attrs.get("title", "")), 125, placeholder=" …")
-    figure.suptitle(f"{titled(cube, heading)}\n{plain(source)}", fontsize=10.5)
-    if note:
-        figure.supxlabel(note, fontsize=9.5, color="firebrick")
+def new_figure(
+    cube: xr.Dataset, heading: str, height: float, *, notes: Sequence[str] = (), legend_rows: int = 0
+) -> Figure:
+    """A figure that names its models, so that it cannot be mistaken once it is parted from the report.
+
+    `height` is that of the panels with their titles and labels, in inches. The notes, or a legend, go below them.
+    """
+    foot = LINE * len(notes) + 1.3 * LINE * legend_rows + 0.05
+    height += HEADING + foot
+    figure = _ShownFigure(figsize=(WIDTH, height), dpi=120, layout="none")
+    figure.subplots_adjust(
+        left=LEFT / WIDTH, right=0.98, bottom=(foot + BOTTOM) / height, top=1 - (HEADING + LINE) / height
+    )
+    figure.suptitle(titled(cube, heading), fontsize=11, y=1 - 0.06 / height)
+    source = textwrap.shorten(str(cube.attrs.get("title", "")), 140, placeholder=" …")
+    figure.text(0.5, 1 - 0.3 / height, plain(source), ha="center", va="top", fontsize=8.5, color="0.35")
+    if notes:
+        figure.supxlabel("\n".join(notes), fontsize=9.5, color="firebrick", y=0.06 / height)
     return figure
 
 
@@ -76,12 +90,14 @@ def grid_axes(axes: Axes, grid: Grid) -> None:
     teff, logg = grid.axes[TEFF], grid.axes[LOGG]
     if teff[-1] > 4 * teff[0]:
         axes.set_xscale("log")
-        axes.xaxis.set_major_locator(FixedLocator([1e3, 3e3, 5e3, 1e4, 2e4, 5e4, 1e5, 2e5]))
+        axes.xaxis.set_major_locator(FixedLocator([1e3, 3e3, 5e3, 1e4, 2e4, 5e4, 2e5]))
         axes.xaxis.set_minor_locator(NullLocator())
         axes.set_xlim(teff[-1] * 1.07, teff[0] / 1.07)
     else:
         margin = float(np.ptp(teff)) * (0.04 if teff.size > 4 else 0.15) or 100
-        axes.xaxis.set_major_locator(FixedLocator(teff.tolist()) if teff.size <= 4 else MaxNLocator(5))
+        axes.xaxis.set_major_locator(
+            FixedLocator(teff.tolist()) if teff.size <= 4 else MaxNLocator(5, steps=[1, 2, 5, 10])
+        )
         axes.set_xlim(teff[-1] + margin, teff[0] - margin)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     margin = float(np.ptp(logg)) * (0.04 if logg.size > 4 else 0.15) or 0.5
@@ -91,15 +107,31 @@ def grid_axes(axes: Axes, grid: Grid) -> None:
     axes.set(xlabel="Teff (K)", ylabel="log g (cgs)")
 
 
-def panels(figure: Figure, count: int, most_columns: int = 3) -> list[Axes]:
-    """Panels in rows."""
+def panels(figure: Figure, count: int, most_columns: int = 3, title_lines: int = 1) -> list[Axes]:
+    """Panels in rows, for `grid_axes`. Those of a row stand close, so only the first has room for its log g."""
     columns = min(count, most_columns)
-    return [figure.add_subplot(math.ceil(count / columns), columns, k + 1) for k in range(count)]
+    rows, margins, height = math.ceil(count / columns), figure.subplotpars, figure.get_figheight()
+    top, gap = margins.top - LINE * (title_lines - 1) / height, BOTTOM + LINE * (title_lines + 0.5)
+    each = ((top - margins.bottom) * height - (rows - 1) * gap) / rows
+    layout = figure.add_gridspec(rows, columns, top=top, hspace=gap / each, wspace=0.04 * columns)
+    return [figure.add_subplot(layout[k]) for k in range(count)]
 
 
 def panel_height(count: int, most_columns: int = 3) -> float:
-    """The height in inches of a figure of that many panels, with its heading."""
-    return 1.0 + 3.2 * math.ceil(count / most_columns)
+    """The height in inches of that many panels."""
+    return 3.5 * math.ceil(count / most_columns)
+
+
+def name_gravity_once(ax: Axes) -> None:
+    """Leave log g's numbers and name to the first of a row of `panels`."""
+    if (place := ax.get_subplotspec()) and not place.is_first_col():
+        ax.set_ylabel("")
+        ax.tick_params(labelleft=False)
+
+
+def fills_a_plane(known: Mask) -> bool:
+    """Whether known[teff, logg] holds more than one temperature and more than one gravity, as a map needs."""
+    return bool(known.any(axis=1).sum() > 1 and known.any(axis=0).sum() > 1)
 
 
 def whole_cells(known: Mask) -> Mask:

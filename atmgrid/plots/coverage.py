@@ -14,7 +14,16 @@ from ..query.interpolation.grid import AXES, LOGG, MH, TEFF, Grid, Mask
 from ..query.interpolation.leave_one_out import POOR, leave_one_out
 from ..query.interpolation.profiles import read_profiles
 from ..query.selection import one_metallicity
-from .canvas import axes_or_new, grid_axes, new_figure, panel_height, panels, titled, whole_cells
+from .canvas import (
+    axes_or_new,
+    grid_axes,
+    name_gravity_once,
+    new_figure,
+    panel_height,
+    panels,
+    titled,
+    whole_cells,
+)
 
 
 def plot_coverage(cube: xr.Dataset, *, mh: float | None = None, ax: Axes | None = None) -> Axes:
@@ -39,18 +48,18 @@ def plot_coverage(cube: xr.Dataset, *, mh: float | None = None, ax: Axes | None 
     chosen = one_metallicity(cube, mh).mh.item()
     grid, _ = read_profiles(cube)
     errors, ax = leave_one_out(cube), axes_or_new(ax)
-    _draw_planes(ax, grid, [grid.axes[MH].tolist().index(chosen)], _flags(grid, errors))
-    ax.set_title(titled(cube, ax.get_title()))
+    plane = grid.axes[MH].tolist().index(chosen)
+    _draw_plane(ax, grid, plane, _flags(grid, errors))
+    ax.set_title(titled(cube, _title(grid, [plane])))
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=4, frameon=False, fontsize="small")
     return ax
 
 
-def coverage_figure(cube: xr.Dataset, errors: xr.Dataset) -> Figure:
+def coverage_figure(cube: xr.Dataset, grid: Grid, errors: xr.Dataset) -> Figure:
     """A panel for each metallicity, or for several that look alike.
 
     `errors` is the `leave_one_out` of the cube, or of one metallicity.
     """
-    grid, _ = read_profiles(cube)
     heading = "Coverage"
     if errors.mh.size < grid.axes[MH].size:
         heading += f", with outliers and poor interpolation marked at [M/H] = {errors.mh.item():g} only"
@@ -60,11 +69,16 @@ def coverage_figure(cube: xr.Dataset, errors: xr.Dataset) -> Figure:
         alike.setdefault(b"".join(mask.tobytes() for mask in masks), []).append(plane)
     # Three panels in a row would run the temperatures of a large grid together.
     columns = 2 if grid.axes[TEFF].size > 40 else 3
-    figure = new_figure(cube, heading, panel_height(len(alike), columns) + 0.5)
-    for planes, ax in zip(alike.values(), panels(figure, len(alike), columns), strict=True):
-        _draw_planes(ax, grid, planes, flags)
+    figure = new_figure(cube, heading, panel_height(len(alike), columns), legend_rows=1)
+    width = 110 // min(len(alike), columns)
+    titles = [textwrap.fill(_title(grid, planes), width) for planes in alike.values()]
+    axes = panels(figure, len(alike), columns, max(title.count("\n") + 1 for title in titles))
+    for planes, title, ax in zip(alike.values(), titles, axes, strict=True):
+        _draw_plane(ax, grid, planes[0], flags)
+        ax.set_title(title, fontsize=10)
+        name_gravity_once(ax)
     legend = {str(mark.get_label()): mark for ax in figure.axes for mark in ax.get_legend_handles_labels()[0]}
-    figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(legend.values(), legend.keys(), loc="lower center", ncols=4, frameon=False)
     return figure
 
 
@@ -75,9 +89,13 @@ def _flags(grid: Grid, errors: xr.Dataset) -> Mask:
     return flags.reindex(nodes, fill_value=False).transpose("mh", "flag", "teff", "logg").values
 
 
-def _draw_planes(ax: Axes, grid: Grid, planes: list[int], flags: Mask) -> None:
-    """Draw the first of some metallicities that look alike, under the names of them all."""
-    plane = planes[0]
+def _title(grid: Grid, planes: list[int]) -> str:
+    """The names of some metallicities that look alike, and the number of models in each."""
+    names, count = ", ".join(f"{mh:g}" for mh in grid.axes[MH][planes]), int(grid.present[planes[0]].sum())
+    return f"[M/H] = {names}: {count} model" + "s" * (count > 1) + " each" * (len(planes) > 1)
+
+
+def _draw_plane(ax: Axes, grid: Grid, plane: int, flags: Mask) -> None:
     poor, outlier = flags[plane]
     teff, logg = np.meshgrid(grid.axes[TEFF], grid.axes[LOGG], indexing="ij")
     present, covered = grid.present[plane], grid.covered[plane]
@@ -92,7 +110,7 @@ def _draw_planes(ax: Axes, grid: Grid, planes: list[int], flags: Mask) -> None:
             covered & ~present,
             {"facecolor": "white", "edgecolor": "darkorange", "s": 1.5 * size},
         ),
-        f"predicted to worse than {POOR:g}%": (
+        f"its neighbours miss it by over {POOR:g}%": (
             poor,
             {"color": "mediumorchid", "marker": "s", "s": 2 * size + 4, "linewidth": 0},
         ),
@@ -101,7 +119,4 @@ def _draw_planes(ax: Axes, grid: Grid, planes: list[int], flags: Mask) -> None:
     for label, (where, look) in marks.items():
         if where.any():
             ax.scatter(teff[where], logg[where], label=label, zorder=3, **look)
-    names = ", ".join(f"{mh:g}" for mh in grid.axes[MH][planes])
-    count = f"{present.sum()} model" + "s" * int(present.sum() > 1) + " each" * (len(planes) > 1)
-    ax.set_title(textwrap.fill(f"[M/H] = {names}: {count}", 48))
     grid_axes(ax, grid)

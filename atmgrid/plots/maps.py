@@ -3,41 +3,41 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.contour import QuadContourSet
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
+from matplotlib.patheffects import AbstractPathEffect, withStroke
 from matplotlib.ticker import MaxNLocator
 
 from .._support.drawing import plain
-from ..cube.damage import PROFILES, undamaged
-from ..query.arguments import checked_option
-from ..query.interpolation.grid import AXES, LOGG, MH, TEFF, Array, Grid
-from ..query.interpolation.profiles import band_names, band_positions, grid_variable, read_profiles
+from ..query.interpolation.grid import LOGG, MH, TEFF, Array, Grid
+from ..query.interpolation.profiles import band_names
 from ..query.selection import one_metallicity
-from .canvas import OUTER_LIMB, axes_or_new, grid_axes, new_figure, panel_height, panels, titled, whole_cells
+from .canvas import (
+    axes_or_new,
+    grid_axes,
+    name_gravity_once,
+    new_figure,
+    panel_height,
+    panels,
+    titled,
+    whole_cells,
+)
+from .diagnostics import CONSTANT, Diagnostic, number
 
 #: A map of up to this many models prints each one's value.
 MOST_PRINTED = 12
 
-#: Each diagnostic's heading, the label of its scale, and what to bear in mind for plane-parallel models.
-_DIAGNOSTICS = {
-    "mu_cut": (
-        "μ_cut, the angle of the steepest fall",
-        "μ_cut",
-        "μ_cut means nothing for plane-parallel models, which have no sharp limb.",
-    ),
-    "lost_light": (
-        "Light lost against the linearised profile",
-        "lost light (%)",
-        "For plane-parallel models this measures only how the profile curves, not a loss at the limb.",
-    ),
-}
+#: YlGnBu without its darkest part, against which the contours would not show.
+_COLOURS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.03, 0.8, 256)))
+_HALO: list[AbstractPathEffect] = [withStroke(linewidth=2, foreground="white")]
 
 
 def plot_limb_map(
@@ -64,15 +64,15 @@ def plot_limb_map(
     matplotlib.axes.Axes
         The axes drawn on.
     """
-    maps = _Maps(one_metallicity(cube, mh), name, (band,))
-    ax = axes_or_new(ax)
+    diagnostic = Diagnostic(one_metallicity(cube, mh), name, (band,))
+    maps, ax = _Maps(diagnostic, [0]), axes_or_new(ax)
     maps.draw(ax, 0)
-    ax.set_title(titled(cube, f"{plain(band)}, at [M/H] = {maps.grid.axes[MH][0]:g}"))
-    if maps.notes:
-        note = "\n".join(textwrap.fill(note, 60) for note in maps.notes)
+    ax.set_title(titled(cube, f"{plain(band)}, at [M/H] = {diagnostic.grid.axes[MH][0]:g}"))
+    if diagnostic.notes:
+        note = "\n".join(textwrap.fill(note, 60) for note in diagnostic.notes)
         below = ax.annotate(note, (0.5, 0), (0, -4), xycoords=ax.xaxis.label, textcoords="offset points")
         below.set(ha="center", va="top", color="firebrick", fontsize="small")
-    ax.figure.colorbar(maps.colours, ax=ax, label=maps.label)
+    ax.figure.colorbar(maps.colours, ax=ax, label=diagnostic.label, format="%g")
     return ax
 
 
@@ -93,53 +93,46 @@ def plot_diagnostic(cube: xr.Dataset, name: str) -> Figure:
         It is not pyplot's, so it needs no display. A notebook shows it; in a script, call its ``savefig``.
     """
     bands = band_names(cube)
-    maps = _Maps(one_metallicity(cube, None), name, bands)
-    heading = f"{maps.heading}, at [M/H] = {maps.grid.axes[MH][0]:g}"
-    figure = new_figure(cube, heading, panel_height(len(bands)), "\n".join(maps.notes))
-    for k, ax in enumerate(panels(figure, len(bands))):
+    return maps_figure(cube, Diagnostic(one_metallicity(cube, None), name, bands), range(len(bands)))
+
+
+def maps_figure(cube: xr.Dataset, diagnostic: Diagnostic, bands: Sequence[int]) -> Figure:
+    """A panel for each of these positions among a diagnostic's bands."""
+    maps = _Maps(diagnostic, bands)
+    heading = f"{diagnostic.heading}, at [M/H] = {diagnostic.grid.axes[MH][0]:g}"
+    figure = new_figure(cube, heading, panel_height(len(bands)), notes=diagnostic.notes)
+    figure.subplots_adjust(right=0.885)
+    for k, ax in zip(bands, panels(figure, len(bands)), strict=True):
         maps.draw(ax, k)
-        ax.set_title(plain(bands[k]))
-    figure.colorbar(maps.colours, ax=figure.axes, label=maps.label, aspect=30, pad=0.02)
+        ax.set_title(plain(diagnostic.bands[k]))
+        name_gravity_once(ax)
+    first_row = figure.axes[0].get_position()
+    bar = figure.add_axes((0.905, first_row.y0, 0.013, first_row.height))
+    figure.colorbar(maps.colours, bar, label=diagnostic.label, format="%g")
     return figure
 
 
 class _Maps:
-    """A diagnostic in some bands of a cube of one metallicity, with the scale and the notes that they share."""
+    """Maps of a diagnostic in some of its bands, on one scale."""
 
-    def __init__(self, cube: xr.Dataset, name: str, bands: tuple[str, ...]) -> None:
-        self.heading, self.label, caveat = _DIAGNOSTICS[
-            checked_option("diagnostic", name, tuple(_DIAGNOSTICS))
-        ]
-        self.grid, models = read_profiles(cube)
-        variable = grid_variable(undamaged(cube, (*PROFILES, name)), name, "band")
-        values = variable.sel(dict(zip(AXES, self.grid.axes, strict=True))).values[
-            ..., band_positions(cube, bands)
-        ]
-        if name == "mu_cut" and models.edge.any():
-            self.label += f" ({OUTER_LIMB})"
-        # A plane-parallel μ_cut jumps from the limb to the centre, where all its contours would pile up.
-        self.lines = name != "mu_cut" or bool(models.edge.any())
-        self.notes = [caveat] if (models.edge == 0).any() else []
-
-        # In a cool model's blue light the limb can be so dark that the profile is steepest near the centre.
-        edge = self.grid.to_nodes(models.edge)[..., None]
-        self.steepest_inside = (edge > 0) & (values > (1 + edge) / 2) & (name == "mu_cut")
-        if self.steepest_inside.any():
-            self.notes.append("× marks a profile that is steepest near the disc centre, not at its limb.")
-        self.values = _bridged(self.grid, np.where(self.steepest_inside, np.nan, values))[0]
-
-        known = self.values[np.isfinite(self.values)]
+    def __init__(self, diagnostic: Diagnostic, bands: Sequence[int]) -> None:
+        self.diagnostic = diagnostic
+        self.values = _bridged(diagnostic.grid, diagnostic.values)
+        shown = self.values[..., list(bands)]
+        known = shown[np.isfinite(shown)]
         low, high = (known.min(), known.max()) if known.size else (0, 1)
-        if high - low < 1e-4:  # contours of a constant would trace its rounding errors
+        if high - low < CONSTANT:
             low, high = low - 0.01, high + 0.01
-        self.levels = np.asarray(MaxNLocator(10).tick_values(low, high))
-        self.colours = ScalarMappable(Normalize(self.levels[0], self.levels[-1]), "YlGnBu")
+        self.levels = np.round(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(low, high), 10)
+        self.colours = ScalarMappable(BoundaryNorm(self.levels, _COLOURS.N), _COLOURS)
 
     def draw(self, ax: Axes, band: int) -> None:
-        grid = self.grid
+        grid = self.diagnostic.grid
         grid_axes(ax, grid)  # first, since the labels are placed on the axes as they stand
-        _draw_contours(ax, grid, self.values[..., band], self.levels, self.colours, self.lines)
-        columns, gravities = np.nonzero(self.steepest_inside[0, ..., band])
+        # A plane-parallel μ_cut jumps from the limb to the centre, where all its contours would pile up.
+        lines = not self.diagnostic.meaningless
+        _draw_contours(ax, grid, self.values[..., band], self.levels, self.colours, lines)
+        columns, gravities = np.nonzero(self.diagnostic.steepest_inside[..., band])
         ax.plot(grid.axes[TEFF][columns], grid.axes[LOGG][gravities], "x", color="firebrick", markersize=4)
 
 
@@ -150,9 +143,7 @@ def _draw_contours(
     known = np.isfinite(values)
     cells = whole_cells(known)
     if cells.any():
-        axes.contourf(
-            teff, logg, values, levels, cmap=colours.cmap, norm=colours.norm, corner_mask=False, alpha=0.75
-        )
+        axes.contourf(teff, logg, values, levels, cmap=colours.cmap, norm=colours.norm, corner_mask=False)
         crossed = levels[(levels > np.nanmin(values) + 1e-9) & (levels < np.nanmax(values) - 1e-9)]
         if lines and crossed.size:
             _label(
@@ -174,23 +165,25 @@ def _draw_contours(
         zorder=3,
     )
     for node in zip(teff[models], logg[models], values[models], strict=True) if few else ():
-        axes.annotate(f"{node[2]:.3g}", node[:2], (0, 8), textcoords="offset points", ha="center")
+        axes.annotate(
+            number(node[2]), node[:2], (0, 8), textcoords="offset points", ha="center", path_effects=_HALO
+        )
 
 
 def _label(axes: Axes, contours: QuadContourSet) -> None:
     """Print the contours' values, except where one would fall on another."""
     kept: list[Array] = []
-    for text in contours.clabel(fmt="%g", fontsize=7, inline=False):
+    for text in contours.clabel(fmt="%g", fontsize=7.5, inline=False):
         place = axes.transData.transform(text.get_position()) * 72 / axes.figure.dpi
-        if any(np.hypot(*(place - other)) < 20 for other in kept):  # points; about a label's length
+        if any(np.hypot(*(place - other)) < 24 for other in kept):  # points; about a label's length
             text.set_visible(False)
         else:
-            text.set_path_effects([withStroke(linewidth=2, foreground="white")])
+            text.set(path_effects=_HALO, rotation=0)  # 0.9 on its side reads as 6.0
             kept.append(place)
 
 
 def _bridged(grid: Grid, values: Array) -> Array:
-    """values[mh, teff, logg, band] with its interior holes filled linearly, so that contours cross them."""
+    """values[teff, logg, band] with its interior holes filled linearly, so that contours cross them."""
     flat = values.reshape(grid.present.size, -1).copy()
     for bridge in grid.bridges(gravity_first=False):
         share = grid.fraction_across(bridge)[:, None]

@@ -21,13 +21,15 @@ from ..query.interpolation import leave_one_out as loo
 from ..query.interpolation.grid import AXES, MH
 from ..query.interpolation.profiles import band_names, read_profiles
 from ..query.selection import select
-from .canvas import STYLE, png
+from .canvas import STYLE, fills_a_plane, png
 from .coverage import coverage_figure
+from .diagnostics import Diagnostic
 from .limbs import profiles_figure
-from .maps import plot_diagnostic
+from .maps import maps_figure
 from .wavelengths import wavelengths_figure
 
 PAPER_BANDS = ("B", "I", "K")
+FIGURES = {"coverage", "profiles", "mu_cut", "wavelengths", "lost_light"}
 
 
 def write_report(
@@ -39,10 +41,11 @@ def write_report(
     mh: float | None = None,
     spectra: SpectralCube | None = None,
 ) -> Path:
-    """Write coverage.png, profiles.png, mu_cut.png, lost_light.png and report.html; return the page's path.
+    """Write report.html and, beside it, those of `FIGURES` that have something to show; return the page's path.
 
     The profiles and maps show `bands` (by default the paper's B, I and K, or else three across the cube's
-    range) at one `mh` (by default the nearest to 0). With the models' `spectra`, there is also wavelengths.png.
+    range) at one `mh` (by default the nearest to 0). The limb against wavelength needs the models' `spectra`.
+    A figure that is left out is removed from the folder, lest an earlier report's be taken for this one's.
     """
     grid, _ = read_profiles(cube)
     planes = grid.axes[MH]
@@ -50,17 +53,18 @@ def write_report(
     # A composite has thousands of nodes, all from fixed tables, so the metallicity that is shown speaks for it.
     one_plane = bool(cube.attrs.get("composite")) and planes.size > 1
     errors = loo.leave_one_out(cube.sel(mh=part.mh.values) if one_plane else cube)
-    scope = f"At [M/H] = {part.mh.item():g} only; atmgrid verify covers the whole cube.\n" * one_plane
+    diagnostics = {name: Diagnostic(part, name, band_names(part)) for name in ("mu_cut", "lost_light")}
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        images = {
-            "coverage": png(coverage_figure(cube, errors)),
-            "profiles": png(profiles_figure(part, law)),
-            "mu_cut": png(plot_diagnostic(part, "mu_cut")),
-            "lost_light": png(plot_diagnostic(part, "lost_light")),
-        }
+        figures = {"profiles": profiles_figure(part, law)}
+        if fills_a_plane(grid.present.any(axis=MH)):
+            figures["coverage"] = coverage_figure(cube, grid, errors)
+        for name, diagnostic in diagnostics.items():
+            if (mapped := diagnostic.mapped_bands()) and not diagnostic.meaningless:
+                figures[name] = maps_figure(part, diagnostic, mapped)
         if spectra:
-            images["wavelengths"] = png(wavelengths_figure(spectra, part.mh.item()))
+            figures["wavelengths"] = wavelengths_figure(spectra, part.mh.item())
+        images = {name: png(figure) for name, figure in figures.items() if figure}
     nodes = cube[["source_file", "source_hash"]].sel(dict(zip(AXES, grid.axes, strict=True)))
     sources: dict[tuple[str, str], list[np.ndarray]] = {}
     for place, name, digest in zip(
@@ -92,7 +96,12 @@ def write_report(
         bands=[cube_band(cube, name) for name in band_names(cube)],
         law=law,
         images={name: base64.b64encode(data).decode() for name, data in images.items()},
-        errors=scope + loo.describe(errors),
+        mh=part.mh.item(),
+        places=grid.places(),
+        diagnostics=diagnostics,
+        has_spectra=spectra is not None,
+        one_plane=one_plane,
+        errors=loo.describe(errors) if errors.flux_error.notnull().any() or errors.outlier.any() else "",
         sources=sources,
         skipped=json.loads(cube.attrs.get("skipped") or "[]"),
     )
@@ -102,6 +111,9 @@ def write_report(
     for name, data in contents.items():
         with replacing(Path(folder) / name) as scratch:
             scratch.write_bytes(data)
+    for name in FIGURES - images.keys():
+        if (stale := Path(folder) / f"{name}.png").is_file():
+            stale.unlink()
     return Path(folder) / "report.html"
 
 

@@ -92,7 +92,7 @@ def test_mistakes(grid):
 def test_the_limb_at_each_wavelength():
     radius, mu = np.array([0.95, 0.97, 0.99]), np.linspace(0, 1, 401)
     intensity = 1 / (1 + np.exp((np.sqrt(1 - mu[:, None] ** 2) - radius) / 0.002))
-    cut, found = limb_against_wavelength(mu, intensity, spherical=True)
+    cut, found = limb_against_wavelength(mu, intensity)
     np.testing.assert_allclose(found, radius, atol=1e-4)
     np.testing.assert_allclose(cut, np.sqrt(1 - radius**2), atol=0.005)
 
