@@ -21,7 +21,7 @@ NOISE = 4e-4  # of that flux, in one cadence
 CROWDING = 0.98  # the binary's share of the light in the aperture
 DESATURATION, EARTH_POINT = 32, 8  # bits of QUALITY
 
-NIGHTS, SEASON = 24, 90.0  # spectra, and the days over which they were taken
+NIGHTS = 24  # one spectrum in each orbit
 VELOCITY_ERRORS = {1: 0.3, 2: 0.8}  # km/s; the fainter star's lines are weaker
 
 
@@ -76,9 +76,9 @@ def write_tess(truth: synth.System, random: np.random.Generator) -> None:
 
 def write_velocities(truth: synth.System, random: np.random.Generator) -> None:
     """Both stars' velocities, away from the conjunctions, where an observer could not tell their lines apart."""
-    times = BTJD + START + random.uniform(0, SEASON, 10 * NIGHTS).round(5)
-    phases = (times - truth.orbit.t0) / truth.orbit.period
-    times = np.sort(times[np.abs(np.sin(2 * np.pi * phases)) > 0.35][:NIGHTS])
+    spread = np.linspace(0.08, 0.42, NIGHTS // 2)
+    phases = np.append(spread, spread + 0.5) + random.uniform(-0.015, 0.015, NIGHTS)
+    times = np.sort(truth.orbit.t0 + truth.orbit.period * (random.permutation(NIGHTS) + phases)).round(5)
     model = synth.light_curve(truth, times=times).rv
     for star, error in VELOCITY_ERRORS.items():
         velocities = random.normal(model.sel(star=star), error)
