@@ -1,4 +1,4 @@
-# The offline default. docs/howto/building.md describes every key. Paths are relative to the folder that
+# The offline default. docs/reference/config.md describes every key. Paths are relative to the folder that
 # Snakemake runs in. Each grid becomes results/cubes/NAME.zarr and results/reports/NAME/report.html.
 
 # Add your own band to this list as {file: my_filter.dat, response: photon}.

@@ -37,15 +37,18 @@ def cube_options(*, required: bool = True, also_response: str = "") -> Callable[
             "bands",
             metavar="NAME|FILE",
             multiple=True,
-            help="A name from `atmgrid bands`, or a filter file; may be repeated.  [default: U B V R I J H K]",
+            help="A name from `atmgrid bands`, or a filter file. Repeat it for each band.  [default: U B V R I J H K]",
         ),
         click.option(
             "--response",
             type=click.Choice(["energy", "photon"], case_sensitive=False),
-            help=f"What the filter files hold, where they do not say{also_response}.",
+            help="Whether the filter files give the signal per unit of energy or per photon, where they do not say. "
+            f"Without it they are read as energy, with a warning.{also_response}",
         ),
         click.option(
-            "--unit", metavar="angstrom|nm|um", help="Their wavelengths' unit, where they do not say."
+            "--unit",
+            metavar="angstrom|nm|um",
+            help="The unit of the filter files' wavelengths, where they do not say.",
         ),
     )
 

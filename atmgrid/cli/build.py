@@ -19,7 +19,7 @@ FIRST_GUESS = (
 
 @click.command()
 @click.argument("inputs", metavar="INPUT...", nargs=-1, required=True)
-@cube_options(required=False, also_response="; with --models, which weighting to take")
+@cube_options(required=False, also_response=" With --models, it chooses between PHOEBE's two weightings.")
 @click.option(
     "--table-band",
     "table_bands",
@@ -32,12 +32,22 @@ FIRST_GUESS = (
     metavar="FAMILY",
     help="The models to take from PHOEBE passband files: ck2004, phoenix, tremblay, tmap_DA, ...",
 )
-@click.option("--geometry", type=GEOMETRY, help="In place of what the files say or their profiles show.")
+@click.option(
+    "--geometry",
+    type=GEOMETRY,
+    help="The models' geometry, in place of what the files say or their profiles show. Only spherical models get a "
+    "photospheric limb, mu_edge.",
+)
 @click.option("--skip-bad", is_flag=True, help="Leave bad models as holes, instead of stopping.")
 @click.option(
-    "--workers", metavar="N", type=click.IntRange(min=1), help="Local processes.  [default: up to 8, by size]"
+    "--workers",
+    metavar="N",
+    type=click.IntRange(min=1),
+    help="The number of local processes.  [default: one for each 512 MiB of input, up to 8 or the number of cores]",
 )
-@click.option("--scheduler", metavar="ADDRESS", help="A dask.distributed scheduler to send the files to.")
+@click.option(
+    "--scheduler", metavar="ADDRESS", help="A dask.distributed scheduler, to use in place of local processes."
+)
 @click.option(
     "--cache",
     metavar="DIR",
@@ -45,19 +55,29 @@ FIRST_GUESS = (
     help="Where results are kept for later builds.  [default: .atmgrid-cache, beside what is written]",
 )
 @click.option(
-    "--spectra", metavar="SPECTRA.zarr", type=PATH, help="A spectral cube to write in the same pass."
+    "--spectra",
+    metavar="SPECTRA.zarr",
+    type=PATH,
+    help="A spectral cube to write in the same pass. With it, -o is optional.",
 )
 @click.option(
     "--resolution",
     metavar="R|native",
-    help="Its resolving power; coarser sources stay as they are.  [default: 1000]",
+    help="The spectral cube's resolving power, at least 10, or native for the source's own points. A source that "
+    "is already coarser is kept as it is.  [default: 1000]",
 )
-@click.option("--range", metavar="LOW:HIGH", help="Its wavelengths, in angstroms.  [default: all]")
+@click.option(
+    "--range",
+    metavar="LOW:HIGH",
+    help="The spectral cube's wavelengths, in angstroms. It does not limit this build's bands.  [default: all]",
+)
 def build(inputs: tuple[str, ...], output: Path | None, spectra: Path | None, **options: Any) -> None:
     """Integrate spectra into a cube, or keep them in a spectral cube, or both.
 
-    Each INPUT is a file, a folder, a glob pattern or a spectral cube; a file's format is told from its content. Only
-    what is new since an earlier build is integrated, and a failed build leaves an earlier cube whole.
+    Each INPUT is a file, a folder, a glob pattern or a spectral cube; a file's format is told from its content.
+    Folders are searched to any depth, passing over hidden files, READMEs, licences, checksum lists and cubes.
+
+    Only what is new since an earlier build is integrated, and a failed build leaves an earlier cube whole.
     """
     from ..building import build
 

@@ -66,10 +66,10 @@ Values = OneOrMore[Annotated[int | float | str, BeforeValidator(_number_or_range
 class FilterFile(Section):
     """A filter curve of your own."""
 
-    file: Text = key("The curve's file.")
+    file: Text = key("The path of the filter curve's file.")
     name: str | None = key("The band's name in the cube; by default the file's stem.", None)
     response: Annotated[Literal["energy", "photon"], AnyCase] | None = key(
-        "`energy` or `photon`, if the file does not say.", None
+        "Whether the curve is an `energy` or a `photon` response, if the file does not say.", None
     )
     unit: str | None = key("The wavelengths' unit, `angstrom`, `nm` or `um`, if the file does not say.", None)
 
@@ -89,7 +89,7 @@ class Idealised(Section):
     teff: Values = key(
         'Effective temperatures: numbers, or ranges `"START:STOP:STEP"`.', ("3000:6800:200",), unit="K"
     )
-    logg: Values = key("Surface gravities, likewise.", ("0:3.5:0.5",), unit="dex(cm / s2)")
+    logg: Values = key("Surface gravities: numbers, or such ranges.", ("0:3.5:0.5",), unit="dex(cm / s2)")
     mass: Number = key("The star's mass, which sets a spherical model's radius.", 5.0, unit="solMass", gt=0)
     opacity: Number = key("The grey opacity.", 0.01, unit="cm2 / g", gt=0)
 
@@ -112,10 +112,13 @@ class Spectra(Section):
     """How a grid's spectra are kept."""
 
     resolution: Annotated[float | Literal["native"], BeforeValidator(_resolution)] = key(
-        "λ/Δλ, or `native`. A source that is already coarser is kept as it is.", DEFAULT_RESOLUTION
+        "The resolving power λ/Δλ, at least 10, or `native`. A source that is already coarser is kept as it is.",
+        DEFAULT_RESOLUTION,
     )
     range: Annotated[tuple[float, float], BeforeValidator(_range)] | None = key(
-        "`[LOW, HIGH]`; by default all that the models cover.", None, unit="Angstrom"
+        "The wavelengths to keep, as `[LOW, HIGH]`; by default all that the models cover.",
+        None,
+        unit="Angstrom",
     )
 
 
@@ -129,7 +132,8 @@ class Grid(Section):
 
     inputs: OneOrMore[Text] | None = key("Your own spectra or tables: files, folders or glob patterns.", None)
     sample: Annotated[Literal["standard", "atlas9", "phoenix"], AnyCase] | None = key(
-        "What ships with atmgrid: `standard`, the composite grid, or the few real spectra of `atlas9` or `phoenix`.",
+        "What ships with atmgrid: `standard`, the composite grid, or the few real spectra of `atlas9` or `phoenix`. "
+        "A composite takes none of `table_bands`, `geometry`, `spectra`, `skip_bad` and `drop_raw`.",
         None,
     )
     idealised: Idealised | None = key("Grey atmospheres, computed on the spot.", None)
@@ -155,7 +159,7 @@ class Grid(Section):
     )
     skip_bad: bool = key("Leave bad models as holes, instead of stopping.", False)
     drop_raw: bool = key("Delete each downloaded file once it is integrated.", False)
-    batch_size: Integer = key("Files for each job.", 100, ge=1)
+    batch_size: Integer = key("The number of files that each job downloads or integrates.", 100, ge=1)
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -198,16 +202,23 @@ class Paper(Section):
 
 
 class Config(Section):
-    """The workflow's settings. See docs/howto/building.md."""
+    """The workflow's settings. See docs/reference/config.md."""
 
-    grids: dict[Name, Grid] = key("A name and a grid for each cube.", min_length=1)
+    grids: dict[Name, Grid] = key(
+        "A name and a grid for each cube. A grid has exactly one of `inputs`, `sample`, `idealised` and `download`. "
+        "The name of a grid, a system or a fit becomes a file's name, so it may not hold a slash, a backslash, a brace "
+        "or a lower-case `<word>`, nor begin with a dot, a dash or a blank.",
+        min_length=1,
+    )
     bands: Bands | None = key(
         "The bands of every grid that lists none: names such as `V` and `TESS`, paths of filter files, or "
         "`{file: ...}` entries. Without it, spectra are integrated in U B V R I J H K.",
         None,
     )
     workers: Integer = key(
-        "Processes for each `integrate` job. Batches also run side by side, one to a core.", 1, ge=1
+        "The number of processes in each `integrate` job. Batches also run side by side, one to a core.",
+        1,
+        ge=1,
     )
     scheduler: str | None = key(
         "The address of a dask.distributed scheduler, to which `integrate` jobs send their files.", None

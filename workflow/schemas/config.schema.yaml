@@ -56,7 +56,7 @@ $defs:
         default:
         - 0
         - 6.5
-        description: 'PHOENIX: the lowest and highest gravity, likewise.'
+        description: 'PHOENIX: the lowest and highest gravity, both included.'
         maxItems: 2
         minItems: 2
         prefixItems:
@@ -107,7 +107,7 @@ $defs:
         unit: s
       retries:
         default: 5
-        description: Further tries after a failure.
+        description: The further tries after a failure. A try that gets further into a file than before is not counted.
         maximum: 100
         minimum: 0
         title: Retries
@@ -122,7 +122,7 @@ $defs:
     description: A filter curve of your own.
     properties:
       file:
-        description: The curve's file.
+        description: The path of the filter curve's file.
         minLength: 1
         title: File
         type: string
@@ -141,7 +141,7 @@ $defs:
           type: string
         - type: 'null'
         default: null
-        description: '`energy` or `photon`, if the file does not say.'
+        description: Whether the curve is an `energy` or a `photon` response, if the file does not say.
         title: Response
       unit:
         anyOf:
@@ -200,7 +200,7 @@ $defs:
         - type: 'null'
         default: null
         description: 'What ships with atmgrid: `standard`, the composite grid, or the few real spectra of `atlas9`
-          or `phoenix`.'
+          or `phoenix`. A composite takes none of `table_bands`, `geometry`, `spectra`, `skip_bad` and `drop_raw`.'
         title: Sample
       idealised:
         anyOf:
@@ -298,7 +298,7 @@ $defs:
         type: boolean
       batch_size:
         default: 100
-        description: Files for each job.
+        description: The number of files that each job downloads or integrates.
         minimum: 1
         title: Batch Size
         type: integer
@@ -348,7 +348,7 @@ $defs:
           - type: string
         default:
         - 0:3.5:0.5
-        description: Surface gravities, likewise.
+        description: 'Surface gravities: numbers, or such ranges.'
         title: Logg
         unit: dex(cm / s2)
       mass:
@@ -395,7 +395,8 @@ $defs:
         - const: native
           type: string
         default: 1000.0
-        description: λ/Δλ, or `native`. A source that is already coarser is kept as it is.
+        description: The resolving power λ/Δλ, at least 10, or `native`. A source that is already coarser is kept
+          as it is.
         title: Resolution
       range:
         anyOf:
@@ -407,18 +408,20 @@ $defs:
           type: array
         - type: 'null'
         default: null
-        description: '`[LOW, HIGH]`; by default all that the models cover.'
+        description: The wavelengths to keep, as `[LOW, HIGH]`; by default all that the models cover.
         title: Range
         unit: Angstrom
     title: Spectra
     type: object
 additionalProperties: false
-description: The workflow's settings. See docs/howto/building.md.
+description: The workflow's settings. See docs/reference/config.md.
 properties:
   grids:
     additionalProperties:
       $ref: '#/$defs/Grid'
-    description: A name and a grid for each cube.
+    description: A name and a grid for each cube. A grid has exactly one of `inputs`, `sample`, `idealised` and
+      `download`. The name of a grid, a system or a fit becomes a file's name, so it may not hold a slash, a backslash,
+      a brace or a lower-case `<word>`, nor begin with a dot, a dash or a blank.
     minProperties: 1
     title: Grids
     type: object
@@ -442,7 +445,7 @@ properties:
     title: Bands
   workers:
     default: 1
-    description: Processes for each `integrate` job. Batches also run side by side, one to a core.
+    description: The number of processes in each `integrate` job. Batches also run side by side, one to a core.
     minimum: 1
     title: Workers
     type: integer

@@ -53,7 +53,7 @@ properties:
     default:
     - 0
     - 6.5
-    description: 'PHOENIX: the lowest and highest gravity, likewise.'
+    description: 'PHOENIX: the lowest and highest gravity, both included.'
     maxItems: 2
     minItems: 2
     prefixItems:
@@ -103,7 +103,7 @@ properties:
     unit: s
   retries:
     default: 5
-    description: Further tries after a failure.
+    description: The further tries after a failure. A try that gets further into a file than before is not counted.
     maximum: 100
     minimum: 0
     title: Retries

@@ -76,7 +76,9 @@ class Download(Section):
         "PHOENIX and Kurucz: the metallicities [M/H], among those published.", (0.0,), unit="dex"
     )
     teff: Range = key("PHOENIX: the lowest and highest temperature, both included.", (2300, 15000), unit="K")
-    logg: Range = key("PHOENIX: the lowest and highest gravity, likewise.", (0, 6.5), unit="dex(cm / s2)")
+    logg: Range = key(
+        "PHOENIX: the lowest and highest gravity, both included.", (0, 6.5), unit="dex(cm / s2)"
+    )
     resolution: Annotated[Literal[1, 50], AnyNotation] = key(
         "PHOENIX: the wavelength step, 1 or 50.", 1, unit="Angstrom"
     )
@@ -89,7 +91,12 @@ class Download(Section):
     )
     connections: Integer = key("Files fetched at once, up to 16.", 4, ge=1, le=16)
     timeout: Number = key("The silence after which a connection is given up.", 60, unit="s", gt=0, le=3600)
-    retries: Integer = key("Further tries after a failure.", 5, ge=0, le=100)
+    retries: Integer = key(
+        "The further tries after a failure. A try that gets further into a file than before is not counted.",
+        5,
+        ge=0,
+        le=100,
+    )
 
     @model_validator(mode="after")
     def _fits_source(self) -> Self:
