@@ -46,20 +46,29 @@ def as_markdown(text: str) -> str:
     )
 
 
+def allowed(kind: click.ParamType) -> str:
+    """A sentence on the values that an option takes, if it does not take all of its type."""
+    if isinstance(kind, click.Choice):
+        *others, last = (f"`{word}`" for word in kind.choices)
+        return f"One of {', '.join(others)} or {last}."
+    low, high = getattr(kind, "min", None), getattr(kind, "max", None)
+    if low is not None and high is not None:
+        return f"From {low} to {high}."
+    return "" if low is None else f"Above {low}." if kind.min_open else f"At least {low}."
+
+
 def option_row(option: click.Option, context: click.Context) -> str:
-    """An option's forms, and its help with the default and the range, as ``--help`` gives them."""
-    forms, meaning = option.get_help_record(context)
-    notes = re.search(r"(?:^|  )\[([^\[]*)\]$", meaning)
-    if notes:
-        said = [
-            note if note.startswith(("default", "required")) else f"`{note}`" for note in notes[1].split("; ")
-        ]
-        meaning = " ".join([meaning[: notes.start()], *(f"{note[0].upper()}{note[1:]}." for note in said)])
+    """An option's forms, and its help with the values allowed and the default."""
+    forms = option.get_help_record(context)[0].removesuffix(" RANGE")
     if isinstance(option.type, click.Choice) and option.metavar is None:  # a long list would widen the column
         forms = f"{forms.partition(' [')[0]} WORD"
-        *others, last = (f"`{word}`" for word in option.type.choices)
-        meaning = f"One of {', '.join(others)} or {last}. {meaning}"
-    return "| " + " | ".join(cell.replace("|", r"\|") for cell in (f"`{forms}`", as_markdown(meaning))) + " |"
+    sentences = [re.sub(r"\[default: (.*)\]$", r"Default: \1.", option.help or ""), allowed(option.type)]
+    if default := option.get_help_extra(context).get("default"):
+        sentences.append(f"Default: {default}.")
+    if option.required:
+        sentences.append("Required.")
+    cells = (f"`{forms}`", as_markdown(" ".join(sentences)))
+    return "| " + " | ".join(cell.replace("|", r"\|") for cell in cells) + " |"
 
 
 def commands(program: str) -> str:

@@ -1,12 +1,12 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its commands exist, and its links and pictures lead somewhere."""
 
 import re
-import shlex
 import shutil
 import subprocess
 import sys
-from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
+import click
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -15,16 +15,14 @@ import atmgrid
 import synth
 from atmgrid.cli import main as atmgrid_command
 from synth.cli import main as synth_command
+from tests import manual
+from tests.manual import DOCS, NOT_TUTORIALS, PAGES, SITE
 
-ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-pages = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PROGRAMS = {"atmgrid": atmgrid_command, "synth": synth_command}
 
 
-def blocks(page, language):
-    return re.findall(
-        rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
-    )
+def each(pages):
+    return pytest.mark.parametrize("page", pages, ids=manual.name)
 
 
 @pytest.fixture(scope="module")
@@ -37,29 +35,29 @@ def built(tmp_path_factory):
 
 @pytest.fixture
 def project(built, tmp_path, monkeypatch):
-    """A folder with the default configs and cubes."""
-    for part in ("config", "results/cubes"):
+    """A folder with the default configs and cubes, and the example data."""
+    for part in ("config", "examples", "results/cubes"):
         shutil.copytree(built / part, tmp_path / part)
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
-)
+@each([page for page in NOT_TUTORIALS if manual.blocks(page, "python")])
 @pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 @pytest.mark.slow
 def test_python_examples_run(page, project):
     names = {}
-    for block in blocks(page, "python"):
+    for block in manual.blocks(page, "python"):
         exec(compile(block, page.name, "exec"), names)
 
 
 @pytest.mark.slow
 def test_commands_on_the_default_results_run(project):
-    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    lines = set(
-        re.findall(r"^ *((?:synth|atmgrid) \w+ (?:config/systems|results/cubes)/[^#\n]*)", text, re.MULTILINE)
+    lines = dict.fromkeys(
+        tuple(words)
+        for page in NOT_TUTORIALS
+        for words in manual.command_lines(page)
+        if len(words) > 2 and words[2].startswith(("config/systems/", "results/cubes/"))
     )
     assert len(lines) > 4
     curve = synth.light_curve(
@@ -71,26 +69,79 @@ def test_commands_on_the_default_results_run(project):
     atmgrid.write_csv(
         "my_photometry.csv", {"phase": curve["phase"], "flux": flux, "error": np.full(40, 1e-3)}
     )
-    for line in lines:
-        program, *words = shlex.split(line)
-        result = CliRunner().invoke(synth_command if program == "synth" else atmgrid_command, words)
-        assert result.exit_code == 0, f"{line}: {result.output}"
+    for program, *words in lines:
+        result = CliRunner().invoke(PROGRAMS[program], words)
+        assert result.exit_code == 0, f"{program} {' '.join(words)}: {result.output}"
 
 
 @pytest.mark.slow
 def test_the_system_file_example_runs(project):
-    (project / "algol.yaml").write_text(blocks(ROOT / "docs" / "howto" / "lightcurves.md", "yaml")[0])
+    (project / "algol.yaml").write_text(manual.blocks(DOCS / "howto" / "lightcurves.md", "yaml")[0])
     flux = synth.light_curve(synth.load("algol.yaml"), [0.0, 0.25])["flux"]
     assert (flux[0] < flux[1]).all()
 
 
-@pages
+def parse(program, name, *words):
+    """Raise click's error for a command line that it would refuse before looking at any file or value."""
+    context = click.Context(PROGRAMS[program], help_option_names=["-h", "--help"])
+    if name.startswith("-"):
+        command, words = PROGRAMS[program], [name]
+    else:
+        command = PROGRAMS[program].resolve_command(context, [name])[1]
+    context = click.Context(command, parent=context)
+    given, surplus, _ = command.make_parser(context).parse_args(list(words))
+    missing = [option.opts[-1] for option in command.params if option.required and option.name not in given]
+    if surplus or (missing and "help" not in given):
+        raise click.UsageError(f"surplus {surplus}, missing {missing}")
+
+
+@each([page for page in PAGES if any(manual.command_lines(page))])
+def test_command_lines_parse(page):
+    for words in manual.command_lines(page):
+        try:
+            parse(*words)
+        except click.UsageError as error:
+            pytest.fail(f"{' '.join(words)}: {error.format_message()}")
+
+
+@pytest.mark.parametrize(
+    "line", ["synth curves a -o b", "synth curve a -o b --phase 0", "synth curve a", "atmgrid info a b"]
+)
+def test_a_wrong_command_line_is_noticed(line):
+    with pytest.raises(click.UsageError):
+        parse(*line.split())
+
+
+@each(PAGES)
 def test_links(page):
-    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        path = page.parent / target if target else page
-        assert path.exists(), target
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings], (
-                anchor
-            )
+    for link in manual.links(page) + manual.images(page):
+        address = urlsplit(link)
+        if address.scheme:
+            continue
+        path = (page.parent / unquote(address.path)).resolve() if address.path else page
+        assert path.exists(), link
+        assert page not in SITE or path.is_relative_to(DOCS), f"{link} is outside the site"
+        assert not address.fragment or unquote(address.fragment) in manual.anchors(path), link
+
+
+def test_the_front_page_links_to_every_page():
+    assert {DOCS / link for link in manual.links(DOCS / "index.md")} == set(SITE) - {DOCS / "index.md"}
+
+
+def test_every_picture_is_shown_and_can_be_drawn_again():
+    def shown(pages):
+        return {(page.parent / source).resolve() for page in pages for source in manual.images(page)}
+
+    pictures = set((DOCS / "images").iterdir())
+    assert pictures == shown(PAGES)
+    scripts = {path.stem for path in (DOCS / "figures").glob("*.py")} - {"style"}
+    assert scripts <= {picture.stem for picture in pictures}
+    from_tutorials = shown(set(PAGES) - set(NOT_TUTORIALS))
+    assert {picture.stem for picture in pictures - from_tutorials} <= scripts
+
+
+def test_the_catalogue_finds_its_words_in_the_readme():
+    text = (manual.ROOT / "README.md").read_text(encoding="utf-8")
+    assert re.search(r"\bsnakemake\b", text, re.IGNORECASE) and re.search(
+        r"\bworkflow\b", text, re.IGNORECASE
+    )

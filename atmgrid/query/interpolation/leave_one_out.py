@@ -40,7 +40,7 @@ def leave_one_out(cube: xr.Dataset, method: str = "smooth") -> xr.Dataset:
         they are NaN along an axis on which the model lies between no others.
 
         - `flux_error`: that of ∫ I μ dμ, with its sign.
-        - `profile_error`: ∫ |Δp| μ dμ / ∫ p μ dμ, with p = I/I(1).
+        - `profile_error`: ``∫ |Δp| μ dμ / ∫ p μ dμ``, with p = I/I(1).
         - `outlier`: whether the value breaks the grid's trend. Such models are not used to predict the rest.
         - `poor`: whether either error exceeds 2% along some axis, in a model that is no outlier.
     """
