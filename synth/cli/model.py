@@ -20,9 +20,11 @@ system_file = click.argument("system_file", metavar="SYSTEM.yaml", type=FILE)
 output = click.option("-o", "--output", type=FILE, required=True, help="The file to write.")
 plot = click.option("--plot", type=FILE, help="Also draw it, to a .png, .pdf or .svg file.")
 phase = click.option("--phase", type=float, required=True, help="Orbital phase; star 2 is in front at 0.")
-band = click.option("--band", help="Default: the system's first band.")
+band = click.option("--band", help="The band to use. Default: the system's first.")
 accuracy = click.option(
-    "--accuracy", type=float, help="Overrides the system's accuracy (0.25 to 8; default 1)."
+    "--accuracy",
+    type=float,
+    help="Use this in place of the system's accuracy, from 0.25 to 8. 2 doubles every count of nodes.",
 )
 
 
@@ -77,12 +79,16 @@ def _report(result: "xr.Dataset | xr.DataArray", *written: Path | None) -> None:
 @click.command()
 @system_file
 @click.option(
-    "--phases", metavar="N|FILE", help="A count of even phases, or a table's phase column. Default: 100."
+    "--phases",
+    metavar="N|FILE",
+    help="A number of evenly spaced phases, or a table with a phase column. Default: 100.",
 )
-@click.option("--times", type=FILE, help="A table's time column (time, bjd, ...), in place of phases.")
+@click.option("--times", type=FILE, help="A table with a time column (time, bjd, ...), in place of phases.")
 @click.option("--exposure", type=float, default=0.0, help="Average each flux over this many days.")
 @click.option(
-    "--distance", type=float, help="In parsecs, in place of the system's; adds Vega and AB magnitudes."
+    "--distance",
+    type=float,
+    help="The distance in parsecs, in place of the system's. It adds Vega and AB magnitudes.",
 )
 @click.option("--bodies", is_flag=True, help="Add each body's own flux.")
 @accuracy
@@ -99,7 +105,10 @@ def curve(
     output: Path,
     plot: Path | None,
 ) -> None:
-    """Write light and velocity curves as CSV."""
+    """Write light and velocity curves as CSV.
+
+    The columns are phase, flux_BAND for each band in erg/s/sr, and the stars' velocities rv1 and rv2 in km/s.
+    """
     from ..observations.stamps import read_times
 
     if times and phases:
@@ -132,7 +141,7 @@ def curve(
 @system_file
 @phase
 @band
-@click.option("--star", type=int, default=1, show_default=True)
+@click.option("--star", type=int, default=1, show_default=True, help="Which star: 1 or 2.")
 @click.option("--analytic", is_flag=True, help="Add the kernel of a sphere with a linear law of 0.6.")
 @accuracy
 @output
@@ -147,7 +156,10 @@ def kernel(
     output: Path,
     plot: Path | None,
 ) -> None:
-    """Write a star's rotational broadening kernel as CSV."""
+    """Write a star's rotational broadening kernel as CSV.
+
+    The columns are velocity, in km/s from the star's centre of mass, and kernel, which has unit area.
+    """
     result = synth.kernel(_load(system_file, accuracy, [output, plot]), phase, band, star=star)
     columns = {"velocity": result["velocity"].values, "kernel": result.values}
     if plot:
@@ -163,10 +175,13 @@ def kernel(
 @system_file
 @phase
 @band
-@click.option("--pixels", type=int, default=400, show_default=True, help="The picture's width.")
+@click.option("--pixels", type=int, default=400, show_default=True, help="The picture's width in pixels.")
 @output
 def image(system_file: Path, phase: float, band: str | None, pixels: int, output: Path) -> None:
-    """Draw the system on the sky, to a .png or .fits file."""
+    """Draw the system on the sky.
+
+    The output is a .png, .pdf or .svg picture, or a .fits image of the intensity.
+    """
     from ..io.fits_image import SUFFIXES, write_fits
     from ..plots.canvas import save_figure
     from ..plots.images import image_figure
@@ -181,9 +196,16 @@ def image(system_file: Path, phase: float, band: str | None, pixels: int, output
 
 @click.command()
 @system_file
-@click.option("--phases", metavar="N|FILE", help="A count of even phases, or a table's phase column.")
+@click.option(
+    "--phases", metavar="N|FILE", help="A number of evenly spaced phases, or a table with a phase column."
+)
 @click.option("--phase", "chosen", type=float, multiple=True, help="One phase; it can be repeated.")
-@click.option("--range", "limits", metavar="LOW:HIGH", help="In Å. Default: all that the spectra serve.")
+@click.option(
+    "--range",
+    "limits",
+    metavar="LOW:HIGH",
+    help="The wavelengths, in Å. Default: all that the spectral cubes serve.",
+)
 @click.option("--bodies", is_flag=True, help="Add each body's own flux.")
 @accuracy
 @output
@@ -198,7 +220,10 @@ def spectrum(
     output: Path,
     plot: Path | None,
 ) -> None:
-    """Write the spectrum at some phases as CSV."""
+    """Write the spectrum at some phases as CSV.
+
+    The columns are phase, wavelength and flux.
+    """
     import numpy as np
 
     if bool(phases) == bool(chosen):
@@ -221,7 +246,10 @@ def spectrum(
 @click.command()
 @system_file
 def info(system_file: Path) -> None:
-    """Print masses, radii, gravities, potentials and velocities."""
+    """Print masses, radii, gravities, potentials and velocities.
+
+    It also gives the densities, V sin i, and each body's flux at phase 0.25.
+    """
     from ..observables.summary import summary
 
     click.echo(summary(synth.load(system_file)))

@@ -45,7 +45,7 @@ def _numbers(law: str, values: Any) -> Coefficients:
 class Law(Part):
     """A limb-darkening law."""
 
-    law: Annotated[LawName, AnyCase] = setting("The form of I(μ)/I(1).")
+    law: Annotated[LawName, AnyCase] = setting("The limb-darkening law, which gives I(μ)/I(1).")
     coefficients: Coefficients = setting("The law's coefficients, as a list.")
 
     @field_validator("coefficients", mode="before")
@@ -57,12 +57,14 @@ class Law(Part):
 class Blackbody(Part):
     """A black body with a limb-darkening law, whose coefficients may be given for each band by name."""
 
-    law: Annotated[LawName, AnyCase] = setting("The form of I(μ)/I(1).")
+    law: Annotated[LawName, AnyCase] = setting("The limb-darkening law, which gives I(μ)/I(1).")
     coefficients: Coefficients | dict[str, Coefficients] = setting(
         "The law's coefficients: a list, or a list for each band by name."
     )
     monochromatic: bool = setting(
-        "Take the Planck function at the band's mean wavelength, as the paper does.", False
+        "Whether I(1) is the Planck function at the band's mean wavelength, as in ELC. Otherwise that function is "
+        "integrated over the band, and the law is scaled to keep the flux.",
+        False,
     )
 
     @field_validator("coefficients", mode="before")
@@ -95,10 +97,13 @@ class Atmosphere(Part):
         "outer",
     )
     off_grid: Annotated[Literal["extrapolate", "nearest", "error"], AnyCase] = setting(
-        "What a part of the surface outside the cube gets.", "extrapolate"
+        "What becomes of a part of the surface that lies outside the cube.", "extrapolate"
     )
     max_off_grid: Number = setting(
-        "The share of the light that may come from outside the cube.", 0.05, ge=0, le=1
+        "The largest share of the light that may come from outside the cube. More is an error.",
+        0.05,
+        ge=0,
+        le=1,
     )
     mh: Number = setting("The metallicity [M/H].", 0.0, unit=DEX)
     blackbody: Blackbody | None = setting("A black body with a limb-darkening law, in place of a cube.", None)

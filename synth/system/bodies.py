@@ -22,11 +22,17 @@ class Spot(Part):
     colatitude: Number = setting(
         "The angle from the north pole to the spot's centre.", unit="deg", ge=0, le=180
     )
-    longitude: Number = setting("0 faces the companion at phase 0; it grows with the rotation.", unit="deg")
+    longitude: Number = setting(
+        "The longitude of the spot's centre. 0 faces the companion at phase 0, and it grows in the sense of the "
+        "rotation.",
+        unit="deg",
+    )
     radius: Number = setting(
         "The spot's angular radius, seen from the star's centre.", unit="deg", ge=0, le=180
     )
-    temperature_factor: Number = setting("The factor on the local temperature.", gt=0, le=100)
+    temperature_factor: Number = setting(
+        "The spot's temperature over that which the surface would have without it.", gt=0, le=100
+    )
 
 
 class Spin(Part):
@@ -51,15 +57,21 @@ class Star(Part):
     teff: Number | None = setting(
         "The mean temperature (∫T⁴dA / A)^¼, before spots and irradiation.", None, unit="K", ge=100, le=1e7
     )
-    radius: Number | None = setting("The radius of the sphere of equal volume.", None, unit="solRad", gt=0)
+    radius: Number | None = setting(
+        "The radius of the sphere of equal volume. Give this or fill, unless there is an envelope.",
+        None,
+        unit="solRad",
+        gt=0,
+    )
     fill: Number | None = setting(
-        "x_point/x_L1, in place of radius. L1 is taken with the star's own rotation, at periastron.",
+        "The distance from the centre to the star's tip over that to L1, so that 1 fills the Roche lobe. L1 is "
+        "taken with the star's own rotation, at periastron.",
         None,
         ge=1e-6,
         le=1,
     )
     beta: Number | None = setting(
-        "Gravity darkening, T ∝ g^beta. Left out, it is 0.25 from 7500 K up, and 0.08 below.",
+        "The exponent of gravity darkening, T ∝ g^beta. Left out, it is 0.25 from 7500 K up, and 0.08 below.",
         None,
         ge=0,
         le=1,
@@ -67,13 +79,15 @@ class Star(Part):
     rotation: Number = setting("The spin rate over the mean orbital rate.", 1.0, ge=0, le=1e6)
     spin: Spin = setting("The tilt of the spin axis. Left out, it is the orbit's axis.", Spin())
     albedo: Number | None = setting(
-        "σT⁴ gains albedo × the incident bolometric flux. Left out, it is 1 from 7500 K up, and 0.5 below.",
+        "The share of the incident bolometric flux that is emitted again. Left out, it is 1 from 7500 K up, and "
+        "0.5 below.",
         None,
         ge=0,
         le=1,
     )
     bolometric_limb_darkening: Law = setting(
-        "The law for the light that the star sends to its companion.", Law(law="linear", coefficients=(0.6,))
+        "The law for the light that heats the companion. Left out, it is linear, with a coefficient of 0.6.",
+        Law(law="linear", coefficients=(0.6,)),
     )
     spots: tuple[Spot, ...] = setting("A list of circular spots.", ())
     beaming: float | dict[str, float] | Literal["planck", "atmosphere"] | None = setting(
@@ -81,7 +95,9 @@ class Star(Part):
         "atmosphere for that of each element's own spectrum.",
         None,
     )
-    gravitational_redshift: bool = setting("Whether its velocities gain GM/(R_pole c).", False)
+    gravitational_redshift: bool = setting(
+        "Whether the star's velocities include its gravitational redshift, GM/(R_pole c).", False
+    )
 
     @field_validator("beaming", mode="wrap")
     @classmethod
@@ -101,7 +117,11 @@ def is_tilted(star: Star) -> bool:
 class Envelope(Part):
     """A common envelope, with fillout = (Ω_L1 − Ω) / (Ω_L1 − Ω_L2)."""
 
-    fillout: Number = setting("(Ω_L1 − Ω)/(Ω_L1 − Ω_L2).", ge=0, le=1)
+    fillout: Number = setting(
+        "How far the envelope overfills the Roche lobes, (Ω_L1 − Ω)/(Ω_L1 − Ω_L2): 0 at L1, and 1 at L2.",
+        ge=0,
+        le=1,
+    )
 
 
 class Disc(Part):
@@ -113,10 +133,12 @@ class Disc(Part):
     inner_radius: Number | None = setting(
         "The radius of the inner edge. Left out, it is star 2's radius.", None, unit="solRad", gt=0
     )
-    xi: Number = setting("T = temperature × (r/inner_radius)^xi.", -0.75, ge=-4, le=1)
-    atmosphere: Atmosphere | None = setting("Left out, it is star 2's, or else star 1's.", None)
+    xi: Number = setting("The exponent in T = temperature × (r/inner_radius)^xi.", -0.75, ge=-4, le=1)
+    atmosphere: Atmosphere | None = setting(
+        "Where the disc's intensities come from. Left out, it is star 2's atmosphere, or else star 1's.", None
+    )
     opaque_hole: bool = setting(
-        "Inside inner_radius the disc is dark but still hides light, as in ELC.", False
+        "Whether the hole inside inner_radius hides what is behind it, as in ELC. It stays dark.", False
     )
 
 
@@ -126,7 +148,9 @@ class ThirdLight(Part):
     teff: Number | None = setting("The third star's temperature.", None, unit="K", ge=100, le=1e7)
     logg: Number | None = setting("Its gravity, log₁₀ g.", None, unit=LOG_G, ge=-5, le=15)
     area_ratio: Number | None = setting("Its surface area over star 1's.", None, ge=0)
-    atmosphere: Atmosphere | None = setting("Left out, it is star 1's.", None)
+    atmosphere: Atmosphere | None = setting(
+        "Where its intensities come from. Left out, it is star 1's atmosphere.", None
+    )
     fraction: Number | dict[str, Number] | None = setting(
         "In place of a star, F₃/(F₃ + the two stars' mean flux), from 0 to below 1: one number for all bands, or "
         "one for each band by name. A band that is not named has no third light.",
@@ -169,4 +193,6 @@ def fraction_in(third_light: ThirdLight | None, band: str) -> float | None:
 class XraySource(Part):
     """An isotropic point source at the dark companion, which heats star 1. `luminosity` is in erg/s."""
 
-    luminosity: Number = setting("The source's luminosity.", unit="erg / s", ge=0, le=1e48)
+    luminosity: Number = setting(
+        "The luminosity of the source, which shines equally in all directions.", unit="erg / s", ge=0, le=1e48
+    )

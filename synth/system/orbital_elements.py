@@ -23,17 +23,26 @@ class Orbit(Part):
 
     Its size is set by exactly one of `separation`, `k1`, `mass_function`, `mass1` and `mass2`. `k2` may stand in
     for `mass_ratio`, and `ecosw` and `esinw` for `eccentricity` and `omega`; those three can still be read.
+    A saved file keeps the keys that were stated.
     """
 
     period: Number = setting(
-        "The orbital period: at t0, and sidereal if the apsides turn.", unit="d", ge=1e-6, le=1e9
+        "The orbital period at t0. With apsidal motion it is the sidereal period.", unit="d", ge=1e-6, le=1e9
     )
     mass_ratio: Number = setting(
-        "M₂/M₁. It is needed unless k1 and k2 are given.", None, ge=1 / MOST_UNEQUAL, le=MOST_UNEQUAL
+        "The mass ratio M₂/M₁. It is needed unless k1 and k2 are given.",
+        None,
+        ge=1 / MOST_UNEQUAL,
+        le=MOST_UNEQUAL,
     )
     inclination: Number = setting("The orbit's inclination; 90° is edge-on.", unit="deg", ge=0, le=180)
     separation: Number | None = setting(
-        "The semi-major axis of the relative orbit.", None, unit="solRad", ge=1e-6, le=1e9
+        "The semi-major axis of the relative orbit. Give exactly one of separation, k1, mass_function, mass1 "
+        "and mass2.",
+        None,
+        unit="solRad",
+        ge=1e-6,
+        le=1e9,
     )
     k1: Number | None = setting("Star 1's velocity semi-amplitude.", None, unit="km / s", gt=0, lt=3e5)
     k2: Number | None = setting(
@@ -43,7 +52,9 @@ class Orbit(Part):
         gt=0,
         lt=3e5,
     )
-    mass_function: Number | None = setting("(M₂ sin i)³/(M₁ + M₂)².", None, unit="solMass", gt=0, le=1e12)
+    mass_function: Number | None = setting(
+        "Star 1's mass function, (M₂ sin i)³/(M₁ + M₂)².", None, unit="solMass", gt=0, le=1e12
+    )
     mass1: Number | None = setting("Star 1's mass.", None, unit="solMass", gt=0, le=1e12)
     mass2: Number | None = setting("Star 2's mass.", None, unit="solMass", gt=0, le=1e12)
     eccentricity: Number = setting("The orbit's eccentricity.", 0.0, ge=0, le=MOST_ECCENTRIC)
@@ -66,9 +77,14 @@ class Orbit(Part):
     gamma: Number = setting("The systemic velocity, positive receding.", 0.0, unit="km / s")
     phase_shift: Number = setting("The model is evaluated at phase − phase_shift.", 0.0, unit=PHASE)
     period_rate: Number = setting(
-        "dP/dt, in days a day. It moves the phases; the orbit keeps its size at t0.", 0.0, ge=-0.01, le=0.01
+        "The rate of change of the period, dP/dt, in days a day. It moves the phases; the orbit keeps its size at t0.",
+        0.0,
+        ge=-0.01,
+        le=0.01,
     )
-    omega_rate: Number = setting("Apsidal motion, dω/dt. omega holds at t0.", 0.0, unit="deg / d")
+    omega_rate: Number = setting(
+        "The rate of apsidal motion, dω/dt. omega is then the value at t0.", 0.0, unit="deg / d"
+    )
     light_travel_time: bool = setting(
         "Whether each star is seen as it was when its light left it. Times are those of the centre of mass.",
         False,

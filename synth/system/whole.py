@@ -37,7 +37,7 @@ class System(Part):
     and `synth.save` for files.
     """
 
-    orbit: Orbit = setting("The orbit.")
+    orbit: Orbit = setting("The orbit's period, size, shape and orientation.")
     star1: Star = setting("The star that is eclipsed at phase 0.")
     star2: Star | None = setting("Its companion. Left out, that is a dark point mass.", None)
     envelope: Envelope | None = setting("A common envelope, which makes an overcontact binary.", None)
@@ -45,10 +45,13 @@ class System(Part):
     third_light: ThirdLight | None = setting("Constant light, from a third star or as a fraction.", None)
     xray: XraySource | None = setting("A point source at a dark companion, which heats star 1.", None)
     reflection: bool | None = setting(
-        "Wilson's (1990) multiple reflection. Left out, it is on if a star states its albedo.", None
+        "Whether the stars heat each other, by Wilson's (1990) multiple reflection. Left out, it is on if a star "
+        "states its albedo.",
+        None,
     )
     bands: tuple[Filter, ...] = setting(
-        "Names, files or filters. Every cube in use must hold them. Left out, they are star 1's cube's, or V.",
+        "The bands to compute, each a name, a filter file or a group of a filter's keys. Every cube in use must "
+        "hold them. Left out, they are those of star 1's cube, or else V.",
         (),
     )
     accuracy: Number = setting(
@@ -178,6 +181,7 @@ class System(Part):
         Setting one way to give the scale, the orbit's shape, a star's size or third light drops the others. One of
         a pair keeps its partner's present value: `ecosw` and `esinw`, `eccentricity` and `omega`, `k2` and K₁. On an
         orbit given by `k1` and `k2`, `mass_ratio` keeps `k1`, and another scale keeps the mass ratio.
+        ``third_light.fraction.BAND`` keeps the other bands' fractions, and needs no third light beforehand.
 
         Defaults follow the new values as they would in a file; but `beta` and `albedo` stay, with a warning, when
         `teff` crosses 7500 K.
