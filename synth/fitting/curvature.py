@@ -191,9 +191,15 @@ class Curvature:
 
     def _propagate_errors(self) -> None:
         """Set `error_axes`, `errors` and `covariance`."""
-        _, singular_values, vt = np.linalg.svd(self._residual_changes, full_matrices=False)
+        # A held key's column of zeros would give an axis of mere rounding, which would pass for a degeneracy.
+        moved = self._key_changes.any(axis=0)
+        of_keys, of_residuals, of_quantities = (
+            changes[:, moved]
+            for changes in (self._key_changes, self._residual_changes, self._quantity_changes)
+        )
+        _, singular_values, vt = np.linalg.svd(of_residuals, full_matrices=False)
         constrained = singular_values > _SIGNIFICANT * self._objective.roughness
-        one_sigma = self._quantity_changes @ vt[constrained].T / singular_values[constrained]
+        one_sigma = of_quantities @ vt[constrained].T / singular_values[constrained]
         # A scale or an offset has an error even when every key is held.
         solved = self.here.trial.solved
         linear_errors = np.array([solved[key][1] if key in solved else 0.0 for key in self.values])
@@ -204,8 +210,8 @@ class Curvature:
 
         # Along an unconstrained axis the keys may travel by their whole scale. A quantity that this
         # changes little is still known, with that drift in its error.
-        lengths = np.linalg.norm(self._key_changes @ vt[~constrained].T / scale[:, None], axis=0)
-        drift = self._quantity_changes @ vt[~constrained].T / np.maximum(lengths, _TINY)
+        lengths = np.linalg.norm(of_keys @ vt[~constrained].T / scale[:, None], axis=0)
+        drift = of_quantities @ vt[~constrained].T / np.maximum(lengths, _TINY)
         undetermined = np.linalg.norm(drift, axis=1) > np.maximum(2.0 * formal_errors, _DRIFT * sizes)
         undetermined[:count] |= ~self._key_changes.any(axis=1)
         undetermined[self._held] = False

@@ -6,6 +6,10 @@ within 1 of the minimum (Wilks 1938), cut at the bound.
 
 Any other quantity q then ranges over q(Δ) ± σ √(1 − Δ) along the profile, where Δ is the rise in χ² and σ is q's error
 with the key held. For Gaussian errors that is the usual interval exactly.
+
+Where several keys are profiled, q may change most along none of their profiles: the ratio of two radii that grow
+together does. So each key is profiled again with those before it held, which gives independent directions as a
+Cholesky factorisation does, and the rise of 1 is shared among them in the way that moves q furthest.
 """
 
 from typing import NamedTuple
@@ -22,6 +26,12 @@ from .periastron import OMEGA, wrapped_near
 _NEAR = 2.0  # standard deviations; a bound further than this leaves a Gaussian interval as it is
 _MOST_STEPS = 12  # along one side of a profile
 _CLOSE = 0.05  # in √Δ: an end so near 1 is scaled to it
+_RISES = np.linspace(
+    0.0, 1.0, 201
+)  # values of Δ; sharing it in such steps shortens an interval by under 0.3%
+
+#: One side of a profile: √Δ and the fit at each point, from the minimum outward.
+_Side = list[tuple[float, Probe]]
 
 
 class Profiled(NamedTuple):
@@ -48,23 +58,21 @@ def profile_errors(objective: Objective, curvature: Curvature) -> Profiled | Non
     inner = Curvature(Differences(objective), best, held=tuple(paths))
     names, centre = list(inner.values), np.array(list(inner.values.values()))
     held_errors = np.array(list(inner.errors.values()))
-    low, high, covariance = -held_errors, held_errors.copy(), inner.covariance.copy()
-    count = len(best.x)
-    for sides in paths.values():
-        reaches = []
-        for side in sides:
-            root = np.array([rise for rise, _ in side])
-            shifts = np.array([_shift(objective, probe, names, centre) for _, probe in side])
-            grid = np.linspace(0.0, min(root[-1], 1.0), 41)
-            along = np.array([np.interp(grid, root, column) for column in shifts.T])
-            spread = np.where(np.isfinite(held_errors), held_errors, 0.0)[:, None] * np.sqrt(1.0 - grid**2)
-            low, high = (
-                np.minimum(low, (along - spread).min(axis=1)),
-                np.maximum(high, (along + spread).max(axis=1)),
-            )
-            reaches.append(along[:count, -1])
-        longer = max(reaches, key=lambda reach: float(np.linalg.norm(reach / space.scale)))
+    count, keys, covariance = len(best.x), tuple(paths), inner.covariance.copy()
+    full = {j: _along(objective, sides, names, centre) for j, sides in paths.items()}
+    independent = [full[keys[0]]]
+    for place, j in enumerate(keys[1:], 1):
+        sides = [_walk(objective, best, j, side, sigma[j], keys[:place]) for side in (-1.0, 1.0)]
+        independent.append(_along(objective, [side or [(0.0, best)] for side in sides], names, centre))
+    for shifts in independent:
+        longer = max(shifts[:, :count, -1], key=lambda reach: float(np.linalg.norm(reach / space.scale)))
         covariance += np.outer(longer, longer)
+    # Adding directions is exact only for a linear model, so an interval also covers each profile itself.
+    ways = [independent, *([shifts] for shifts in full.values())]
+    low = -np.max([_furthest(held_errors, way, -1.0) for way in ways], axis=0)
+    high = np.max([_furthest(held_errors, way, 1.0) for way in ways], axis=0)
+    for j, shifts in full.items():  # a key's own profile needs no such sum
+        low[j], high[j] = shifts[:, j].min(), shifts[:, j].max()
     low[:count], high[:count] = (
         np.maximum(low[:count], space.low - best.x),
         np.minimum(high[:count], space.high - best.x),
@@ -82,6 +90,24 @@ def profile_errors(objective: Objective, curvature: Curvature) -> Profiled | Non
     )
 
 
+def _along(objective: Objective, sides: list[_Side], names: list[str], centre: Floats) -> Floats:
+    """[side, quantity, Δ]: each quantity's change along a profile. Past a bound it stays as it is at the bound."""
+    found = []
+    for side in sides:
+        shifts = np.array([_shift(objective, probe, names, centre) for _, probe in side])
+        found.append([np.interp(np.sqrt(_RISES), [root for root, _ in side], own) for own in shifts.T])
+    return np.array(found)
+
+
+def _furthest(held_errors: Floats, profiles: list[Floats], sign: float) -> Floats:
+    """How far each quantity can move one way, if the other keys and some independent `profiles` share a Δ of 1."""
+    reach = np.outer(np.where(np.isfinite(held_errors), held_errors, 0.0), np.sqrt(_RISES))
+    for shifts in profiles:
+        own = (sign * shifts).max(axis=0)
+        reach = np.transpose([(reach[:, k::-1] + own[:, : k + 1]).max(axis=1) for k in range(len(_RISES))])
+    return reach.max(axis=1)
+
+
 def _shift(objective: Objective, probe: Probe, names: list[str], centre: Floats) -> Floats:
     values = objective.quantities(*probe)
     shift = np.array([values[name] for name in names]) - centre
@@ -91,11 +117,11 @@ def _shift(objective: Objective, probe: Probe, names: list[str], centre: Floats)
 
 
 def _walk(
-    objective: Objective, best: Probe, index: int, side: float, sigma: float
-) -> list[tuple[float, Probe]]:
+    objective: Objective, best: Probe, index: int, side: float, sigma: float, held: tuple[int, ...] = ()
+) -> _Side:
     """Points (√Δ, fit) along one side of a key's profile, ascending, until √Δ passes 1 or the key can go no further.
 
-    The list is empty if neither happens.
+    The list is empty if neither happens. The keys with the indices `held` stay at their best values.
     """
     space = objective.space
     limit = abs((space.high if side > 0.0 else space.low)[index] - best.x[index])
@@ -110,7 +136,7 @@ def _walk(
         if objective.attempt(x) is None:  # the model itself ends before this
             limit = step = 0.5 * (step + max(known for known in found if known < step))
             continue
-        fit = descend(objective, x, 100, held=(index,))
+        fit = descend(objective, x, 100, held=(*held, index))
         found[step] = float(np.sqrt(max(fit.trial.cost - best.trial.cost, 0.0))), fit
         if abs(found[step][0] - 1.0) < _CLOSE:
             step *= 1.02 / found[step][0]  # so that the end is bracketed, and not merely approached

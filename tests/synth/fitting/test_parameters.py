@@ -140,6 +140,23 @@ def test_a_profile_that_is_gaussian_gives_the_covariances_errors():
         assert np.ptp(profiled.intervals[key]) / 2 == pytest.approx(plain.errors[key], rel=0.06)
 
 
+@pytest.mark.parametrize("count", [2, 3])
+def test_several_profiled_keys_give_what_follows_from_them_its_whole_error(count):
+    """The ratio of the radii changes little along either radius's profile, since the other radius follows."""
+    data, free = exact(TRUTH, 1e-4), ["star1.radius", "star2.radius", "orbit.inclination", "star2.teff"]
+    plain = synth.Problem(TRUTH, data, free).least_squares()
+    bounds = {key: (plain.values[key] - 1.5 * plain.errors[key], 90) for key in free[:count]}
+    profiled = synth.Problem(TRUTH, data, free, bounds=bounds).least_squares()
+    for key in (*free, "radius_sum", "radius_ratio", "light_ratio.V"):
+        assert np.ptp(profiled.intervals[key]) / 2 == pytest.approx(plain.errors[key], rel=0.02), key
+    assert correlations(profiled) == pytest.approx(correlations(plain), abs=0.02)
+
+
+def correlations(fit):
+    errors = np.sqrt(np.diag(fit.covariance))
+    return fit.covariance / np.outer(errors, errors)
+
+
 def test_a_distorted_star_fitted_by_its_centroid_gets_a_note_and_its_peak_can_be_fitted():
     truth = synth.System(
         orbit={"period": 60, "k1": 65, "mass_ratio": 5, "inclination": 80},
