@@ -33,7 +33,7 @@ _RESULTS = (
     "setup_file",
     type=FILE,
     metavar="SETUP.yaml",
-    help="The data and what to fit. Flags add to it.",
+    help="The data and what to fit. Flags add to it, and win where both state a setting.",
 )
 @click.option(
     "--data-folder",
@@ -42,10 +42,18 @@ _RESULTS = (
 )
 @click.option("--data", multiple=True, metavar="BAND=FILE", help="A light curve. May be repeated.")
 @click.option("--rv", multiple=True, metavar="STAR=FILE", help="Velocities of star 1 or 2. May be repeated.")
-@click.option("--free", multiple=True, metavar="KEY,...", help="The keys to fit.")
-@click.option("--bounds", multiple=True, metavar="KEY=LOW:HIGH", help="Either end may be left out.")
+@click.option("--free", multiple=True, metavar="KEY,...", help="The keys to fit, such as orbit.inclination.")
 @click.option(
-    "--prior", multiple=True, metavar="KEY=MEAN+-WIDTH", help="On a free key or a derived quantity."
+    "--bounds",
+    multiple=True,
+    metavar="KEY=LOW:HIGH",
+    help="The range of a free key. Either end may be left out.",
+)
+@click.option(
+    "--prior",
+    multiple=True,
+    metavar="KEY=MEAN+-WIDTH",
+    help="A Gaussian prior on a free key or a derived quantity, as in star1.vsini=95+-6.",
 )
 @click.option(
     "--columns",
@@ -55,16 +63,25 @@ _RESULTS = (
     "CURVE is a band, rv1 or rv2.",
 )
 @click.option(
-    "--exposure", multiple=True, metavar="[BAND=]DAYS", help="Average the model over each exposure."
+    "--exposure",
+    multiple=True,
+    metavar="[BAND=]DAYS",
+    help="Average the model's flux over each exposure. Default: the file's own, if it states one.",
 )
 @click.option("--rv-offsets", is_flag=True, help="Give each velocity file its own systemic velocity.")
 @click.option("--keplerian", is_flag=True, help="Fit centre-of-mass velocities, not flux-weighted ones.")
 @click.option(
-    "--steps", type=click.IntRange(2), help="Also sample the posterior. A rerun carries the chain on."
+    "--steps",
+    type=click.IntRange(2),
+    help="Also sample the posterior, to this many steps. A rerun carries the chain on.",
 )
-@click.option("--walkers", type=int, help="Default: four for each free key, and at least 16.")
-@click.option("--burn", type=int, help="Steps to discard. Default: a third.")
-@click.option("--seed", type=int, help="Of the sampler. Default: 0.")
+@click.option(
+    "--walkers",
+    type=int,
+    help="The sampler's walkers. Default: four for each free key and noise parameter, and at least 16.",
+)
+@click.option("--burn", type=int, help="Steps to discard from the start of the chain. Default: a third.")
+@click.option("--seed", type=int, help="The sampler's random seed. Default: 0.")
 @click.option("--workers", type=click.IntRange(1, 1024), help="The cores to use. Default: all.")
 @accuracy
 @click.option(
@@ -89,7 +106,11 @@ def fit(
     output: Path,
     **options: Any,
 ) -> None:
-    """Fit light and velocity curves, starting from a system file."""
+    """Fit light and velocity curves, starting from a system file.
+
+    It writes the best system, a report with masses, radii and their errors, tables and figures. Read the report's
+    notes: the exit status is 0 whenever a result was written, converged or not.
+    """
     from ..fitting.setup_file import Setup, read_setup
 
     if data_folder and not setup_file:

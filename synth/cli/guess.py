@@ -39,9 +39,18 @@ def _against_time(entry: "DataFile") -> "tuple[DataFile, synth.Observations]":
 )
 @click.option("--exposure", multiple=True, metavar="[BAND=]DAYS", help="The length of each exposure.")
 @click.option(
-    "--setup", "setup_path", type=FILE, help="A setup file that names the data, in place of those four."
+    "--setup",
+    "setup_path",
+    type=FILE,
+    help="A setup file that names the data, in place of --data and --rv. What it states wins over the guess.",
 )
-@click.option("--period", type=float, metavar="DAYS", help="The orbital period. Default: search for it.")
+@click.option(
+    "--period",
+    type=float,
+    metavar="DAYS",
+    help="The orbital period. It is refined if an eclipse is seen twice, but never doubled or halved. "
+    "Default: search for it.",
+)
 @click.option("--teff", type=float, metavar="K", help="Star 1's temperature. Default: 6000.")
 @click.option(
     "-o",
@@ -64,7 +73,7 @@ def guess(
     """Find a starting system from the data alone.
 
     It writes start.yaml and setup.yaml, ready for fit. Star 1 is the one eclipsed at the deeper minimum, unless
-    velocities say otherwise.
+    velocities say otherwise. A file with both times and phases is read by time.
     """
     from ..fitting.setup_file import Setup, read_setup, write_setup
     from ..guessing.guess import guess as guessed

@@ -142,6 +142,8 @@ class Objective:
     def log_probability(self, values: ArrayLike) -> float:
         """−χ²/2, priors included; −∞ out of bounds or for an unphysical system.
 
+        It fits no noise and clips nothing. The `problem` of a `Fit` holds both as that fit left them.
+
         Parameters
         ----------
         values : array_like

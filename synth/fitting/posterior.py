@@ -1,8 +1,8 @@
 """Posterior sampling with emcee.
 
 The log-probability is −χ²/2, with the terms that `Scorer` adds for fitted noise. Priors are flat in each free key
-within its bounds, times any Gaussians. Scales and offsets are solved for at each step, which
-for a linear parameter is as good as integrating over it.
+within its bounds, times any Gaussians. Scales and offsets are solved for at each step. For an offset that is the same
+as integrating over it; for a flux's scale it is nearly so, since its error hardly depends on the keys.
 """
 
 import time

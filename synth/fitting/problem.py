@@ -26,7 +26,7 @@ class Problem(Objective):
     system : System
         The starting point, which also holds every value that is not free.
     observations : Observations or sequence of Observations
-        Light curves in the system's bands, and velocity curves.
+        Light curves and velocity curves. A system that names no bands and no cubes takes the observed bands.
     free : str or iterable of str
         Dotted keys, such as ``"orbit.inclination"``; in one string, parted by commas. ``radius_sum``,
         ``radius_ratio`` and ``teff_ratio`` can be free too.
@@ -94,7 +94,7 @@ class Problem(Objective):
         steps : int
             The length of the chain, including any steps that `checkpoint` holds already.
         walkers : int, optional
-            By default four for each free key, and at least 16.
+            By default four for each free key and noise parameter, and at least 16.
         burn : int, optional
             The steps to discard; a third by default.
         seed : int, optional

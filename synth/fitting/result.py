@@ -36,7 +36,7 @@ class Fit(Solution):
     chi2 : float
         χ² of the best system, priors included.
     dof : int
-        Points and priors, less free keys, scales and offsets.
+        Points, priors and calibrated curves, less free keys, scales, offsets and baseline coefficients.
     models : dict of ndarray
         The best model at each curve's points, in the unit of its observations.
     converged : bool

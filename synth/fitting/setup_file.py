@@ -29,13 +29,19 @@ def _one_or_more(value: Any) -> Any:
 class DataFile(Treatment):
     """One light curve or velocity curve."""
 
-    file: File = setting("A table, or a light-curve FITS file.")
-    band: str | None = setting("The band of a light curve.", None)
+    file: File = setting("A table or a light-curve FITS file, relative to the setup file.")
+    band: str | None = setting(
+        "The band of a light curve. A system that names its bands or cubes must have it.", None
+    )
     star: int | None = setting("The star, 1 or 2, of a velocity curve.", None, ge=1, le=2)
     columns: dict[str, int | str] | str | tuple[str, ...] = setting(
-        "For any of time, phase, flux, mag, rv and error: the column's name, or its number from 1.", ()
+        "For any of time, phase, flux, mag, rv and error: the column's name, or its number from 1. Or the kinds "
+        "alone, as in phase,mag. Left out, the header decides.",
+        (),
     )
-    where: dict[int | str, Any] | None = setting("Only the rows with this value in that column.", None)
+    where: dict[int | str, Any] | None = setting(
+        "For a column's name or number: the value, or the list of values, of the rows to use.", None
+    )
     exposure: Number | None = setting(
         "The model's flux is averaged over this. Left out, it is the file's own, if it states one.",
         None,
@@ -56,30 +62,43 @@ class DataFile(Treatment):
 
     def read(self) -> Observations:
         options = {name: value for name, value in self if name != "file"}
-        return read_observations(self.file, **options)
+        # Every note on the curve starts with this path, so it is kept short.
+        here = Path.cwd()
+        file = self.file.relative_to(here) if self.file.is_relative_to(here) else self.file
+        return read_observations(file, **options)
 
 
 class Setup(Part):
     """All that a fit needs, besides its starting system."""
 
-    data: Annotated[tuple[DataFile, ...], BeforeValidator(_one_or_more)] = setting("The list of curves.", ())
-    free: Annotated[tuple[str, ...], BeforeValidator(_one_or_more)] = setting("The keys to fit.", ())
+    data: Annotated[tuple[DataFile, ...], BeforeValidator(_one_or_more)] = setting(
+        "The light and velocity curves, one entry for each.", ()
+    )
+    free: Annotated[tuple[str, ...], BeforeValidator(_one_or_more)] = setting(
+        "The keys to fit, such as orbit.inclination. All others are held.", ()
+    )
     priors: dict[str, tuple[Number, Number]] = setting(
-        "For a free key or a derived quantity: [mean, width].", {}
+        "For a free key or a derived quantity: the [mean, width] of a Gaussian prior.", {}
     )
     bounds: dict[str, tuple[Number | None, Number | None]] = setting(
-        "For a free key: [low, high], with null for an open end.", {}
+        "For a free key: [low, high], with null for an open end. Left out, it has its physical range.", {}
     )
-    rv_offsets: bool = setting("Give each velocity curve its own systemic velocity.", False)
-    keplerian: bool = setting("Take keplerian for every velocity curve that states no velocity.", False)
-    accuracy: Number | None = setting("In place of the system's own.", None, ge=0.25, le=8)
-    steps: int | None = setting("Also sample the posterior, up to so many steps.", None, ge=2)
-    walkers: int | None = setting("Left out, four for each free key, and at least 16.", None)
-    burn: int | None = setting("The steps to discard. Left out, a third.", None)
-    seed: int | None = setting("Of the sampler. Left out, 0.", None)
-    workers: int | None = setting(
-        "The cores to use. Left out, all that the process may.", None, ge=1, le=1024
+    rv_offsets: bool = setting(
+        "Give each velocity curve its own systemic velocity. best.yaml then holds the first curve's.", False
     )
+    keplerian: bool = setting(
+        "Fit the velocities of the centres of mass, for each curve that has no velocity key.", False
+    )
+    accuracy: Number | None = setting(
+        "The model's accuracy, in place of the system file's.", None, ge=0.25, le=8
+    )
+    steps: int | None = setting("Also sample the posterior, until the chain has this many steps.", None, ge=2)
+    walkers: int | None = setting(
+        "The sampler's walkers. Left out, four for each free key and noise parameter, and at least 16.", None
+    )
+    burn: int | None = setting("The steps to discard from the start of the chain. Left out, a third.", None)
+    seed: int | None = setting("The sampler's random seed. Left out, 0.", None)
+    workers: int | None = setting("The cores to use. Left out, all that are available.", None, ge=1, le=1024)
 
     @model_validator(mode="after")
     def _each_curve_once(self) -> Self:

@@ -29,7 +29,8 @@ class Observations:
     """A light curve in one band, or the radial velocities of one star.
 
     Give `band` with `flux` or `mag`, or `star` with `rv`; and give `phase` or `time`. An astropy Quantity or a table
-    column with a unit is converted. Rows with a NaN are left out.
+    column with a unit is converted; if the values have another unit than those below, the error needs a unit too.
+    Rows with a NaN are left out.
 
     Parameters
     ----------
@@ -53,7 +54,7 @@ class Observations:
     exposure : float or array_like, optional
         In days. The model's flux is averaged over it.
     time_offset : float, optional
-        The Julian date minus `time`, in days: 2457000 for TESS's times. A fit then moves them to ``orbit.t0``'s scale.
+        The Julian date minus `time`, in days: 2457000 for TESS's times. A fit shifts them to the scale of ``orbit.t0``.
     noise : {"given", "scale", "jitter", "red"}, optional
         Whether a fit takes the errors as true, or fits a factor, a term in quadrature, or that and a Gaussian process.
     baseline : int, optional
@@ -63,7 +64,7 @@ class Observations:
     velocity : {"centroid", "keplerian", "peak"}, optional
         What the velocities measure.
     line_width : float, optional
-        For "peak": the sigma of the line's own profile, in km/s.
+        For "peak": the Gaussian sigma of the line and the spectrograph together, in km/s.
     calibrated : {"vega", "ab"}, optional
         The scale that the magnitudes are calibrated on. They then tie the system's luminosity to its distance.
     calibration_error : float, optional
@@ -86,7 +87,7 @@ class Observations:
     time_system : str or None
         Such as "BJD_TDB" or "HJD", where a file states it.
     treatment : Treatment
-        `noise`, `baseline`, `clip`, `velocity` and `line_width`.
+        The arguments from `noise` to `calibration_error`.
     dropped : int
         How many rows were left out.
     notes : list of str

@@ -11,33 +11,35 @@ class Treatment(Part):
     """The keys of one data file that concern the fit, and not the reading."""
 
     noise: Annotated[Literal["given", "scale", "jitter", "red"] | None, AnyCase] = setting(
-        "given takes the errors as true; scale fits a factor on them; jitter fits a term added in quadrature; red "
-        "fits jitter and a Gaussian process in time. Left out, it is given, or scale for a file without errors.",
+        "How the errors are treated: given takes them as true; scale fits a factor on them; jitter fits a term added "
+        "in quadrature; red fits jitter and a Gaussian process in time. Left out, it is given, or scale for a file "
+        "without errors.",
         None,
     )
     baseline: int | None = setting(
-        "The degree of a polynomial in time for each stretch of data, solved with the scale.",
+        "The degree of a polynomial in time that takes up slow trends. Each stretch between long gaps has its own.",
         None,
         ge=0,
         le=12,
     )
     clip: Number | None = setting(
-        "Leave out points beyond so many standard deviations, and count them.", None, ge=2
+        "Leave out points more than this many standard deviations from the model.", None, ge=2
     )
     velocity: Annotated[Literal["centroid", "keplerian", "peak"] | None, AnyCase] = setting(
-        "What the velocities measure: the line's centroid, the star's centre of mass, or the line's peak, as a "
-        "cross-correlation does. Left out, it is centroid.",
+        "What the velocities measure: the line's centroid; keplerian, the star's centre of mass; or the line's peak, "
+        "as a cross-correlation does. Left out, it is centroid.",
         None,
     )
     line_width: Number | None = setting(
-        "For peak: the sigma of the Gaussian by which the broadening kernel is smoothed.",
+        "For velocity: peak, the Gaussian sigma of the line and the spectrograph together, without the rotation.",
         None,
         unit="km / s",
         gt=0,
     )
 
     calibrated: Annotated[Literal["vega", "ab"] | None, AnyCase] = setting(
-        "The scale that these magnitudes are calibrated on. They then tie the system's luminosity to its distance.",
+        "The scale, vega or ab, that these magnitudes are calibrated on. They then tie the system's luminosity to "
+        "its distance.",
         None,
     )
     calibration_error: Number | None = setting(
