@@ -57,12 +57,12 @@ build/figures.done: docs/draw_figures.py $(wildcard docs/figures/*.py) $(PRODUCT
 	$(BIN)/python docs/draw_figures.py
 	@mkdir -p build && touch $@
 
-build/tutorials.done: build/tutorials.code $(wildcard docs/run_tutorials.py) docs/figures/style.py $(PRODUCT)
-	if [ -f docs/run_tutorials.py ]; then $(BIN)/python docs/run_tutorials.py; fi
+build/tutorials.done: build/tutorials.code docs/run_tutorials.py docs/figures/style.py $(PRODUCT)
+	$(BIN)/python docs/run_tutorials.py
 	@touch $@
 
 # The tutorials without their prose: blocks of code, pictures and comments. It is rewritten only when those change.
-build/tutorials.code: README.md $(wildcard docs/tutorials/*.md)
+build/tutorials.code: $(wildcard docs/tutorials/*.md)
 	@mkdir -p build
 	@sed -n -e '/^ *```./,/^ *```$$/p' -e '/^!\[/p' -e '/^<!--/p' $^ > $@.new
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi

@@ -45,4 +45,5 @@ html_static_path = ["_site/manual.css"]
 html_css_files = ["manual.css"]
 html_copy_source = False
 html_show_sourcelink = False
+html_show_search_summary = False  # a browser will not fetch the excerpts from a local folder
 html_theme_options = {"top_of_page_buttons": []}

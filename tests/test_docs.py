@@ -135,9 +135,9 @@ def test_every_picture_is_shown_and_can_be_drawn_again():
     pictures = set((DOCS / "images").iterdir())
     assert pictures == shown(PAGES)
     scripts = {path.stem for path in (DOCS / "figures").glob("*.py")} - {"style"}
-    assert scripts <= {picture.stem for picture in pictures}
-    from_tutorials = shown(set(PAGES) - set(NOT_TUTORIALS))
-    assert {picture.stem for picture in pictures - from_tutorials} <= scripts
+    tutorials = "".join(page.read_text(encoding="utf-8") for page in (DOCS / "tutorials").glob("*.md"))
+    kept = re.findall(r"<!-- picture: \S+ -->\s+!\[[^]]*\]\(\.\./images/([\w-]+)\.png\)", tutorials)
+    assert {picture.stem for picture in pictures} == scripts | set(kept)
 
 
 def test_the_catalogue_finds_its_words_in_the_readme():

@@ -27,8 +27,24 @@ def keep_equations(app: Sphinx, tree: nodes.document) -> None:
         equation["no-wrap"] = True
 
 
+def mark_tables(app: Sphinx, tree: nodes.document) -> None:
+    """Give a class to the tables of keys and options, which manual.css lays out otherwise on a phone."""
+    for table in tree.findall(nodes.table):
+        if table.next_node(nodes.row)[-1].astext() == "Meaning":
+            table["classes"].append("meanings")
+
+
+def set_dashes(app: Sphinx, tree: nodes.document) -> None:
+    """Put a dash between an argument and its meaning. Smart quotes would, but would do the same to an option's --."""
+    for field in tree.findall(nodes.field_body):
+        for text in list(field.findall(nodes.Text)):
+            if " -- " in text:
+                text.parent.replace(text, nodes.Text(text.replace(" -- ", " – ")))
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_lexer("snakemake", PythonLexer)  # GitHub knows this language, and Pygments does not
     app.connect("source-read", add_contents)
-    app.connect("doctree-read", keep_equations)
+    for step in (keep_equations, mark_tables, set_dashes):
+        app.connect("doctree-read", step)
     return {"parallel_read_safe": True}
