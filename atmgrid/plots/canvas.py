@@ -69,9 +69,10 @@ def new_figure(
 ) -> Figure:
     """A figure that names its models, so that it cannot be mistaken once it is parted from the report.
 
-    `height` is that of the panels with their titles and labels, in inches. The notes, or a legend, go below them.
+    `height` is that of the panels with their titles and labels, in inches. The notes and a legend go below them.
     """
-    foot = LINE * len(notes) + 1.3 * LINE * legend_rows + 0.05
+    legend = 1.3 * LINE * legend_rows
+    foot = LINE * len(notes) + legend + 0.05
     height += HEADING + foot
     figure = _ShownFigure(figsize=(WIDTH, height), dpi=120, layout="none")
     figure.subplots_adjust(
@@ -81,7 +82,7 @@ def new_figure(
     source = textwrap.shorten(str(cube.attrs.get("title", "")), 140, placeholder=" …")
     figure.text(0.5, 1 - 0.3 / height, plain(source), ha="center", va="top", fontsize=8.5, color="0.35")
     if notes:
-        figure.supxlabel("\n".join(notes), fontsize=9.5, color="firebrick", y=0.06 / height)
+        figure.supxlabel("\n".join(notes), fontsize=9.5, color="firebrick", y=(0.06 + legend) / height)
     return figure
 
 

@@ -6,15 +6,18 @@ from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
+from matplotlib.ticker import MaxNLocator
 
 from ..cube.damage import PROFILES, undamaged
 from ..query.arguments import checked_option
-from ..query.interpolation.grid import AXES, Mask
+from ..query.interpolation.grid import AXES, Array, Mask
 from ..query.interpolation.profiles import band_positions, grid_variable, read_profiles
 from .canvas import OUTER_LIMB, fills_a_plane
 
 #: Values that differ by less than this are one value: their contours would trace rounding errors.
 CONSTANT = 1e-4
+#: A map of up to this many models prints each one's value.
+MOST_PRINTED = 12
 
 #: Each diagnostic's heading, the label of its scale, and what to bear in mind for plane-parallel models.
 _DIAGNOSTICS = {
@@ -81,23 +84,47 @@ class Diagnostic:
         ]
         return [self.bands[k] for k in columns], rows
 
-    def constants(self) -> list[tuple[str, str]]:
-        """The other bands, each with the value that its models share; that is "" if none of them has one."""
+    def ranges(self) -> list[tuple[str, str]]:
+        """The other bands, each with its models' one value or narrow range; that is "" if none has a value."""
         known = {k: self._known(k) for k in range(len(self.bands)) if k not in self._varying()}
-        return [(self.bands[k], number(values[0]) if values.size else "") for k, values in known.items()]
+        return [(self.bands[k], _span(values)) for k, values in known.items()]
 
-    def _known(self, band: int) -> np.ndarray:
+    def _known(self, band: int) -> Array:
         return self.values[..., band][np.isfinite(self.values[..., band])]
 
     def _varying(self) -> list[int]:
-        return [
-            k for k in range(len(self.bands)) if self._known(k).size and np.ptp(self._known(k)) > CONSTANT
-        ]
+        """Not the bands that are constant, nor those whose map would be one colour with no values printed on it."""
+        levels, found = contour_levels(self.values), []
+        for k in range(len(self.bands)):
+            if (known := self._known(k)).size and np.ptp(known) > CONSTANT:
+                crossed = ((known.min() < levels) & (levels < known.max())).any()
+                if crossed or known.size <= MOST_PRINTED:
+                    found.append(k)
+        return found
 
     def _cell(self, index: tuple[int, int, int]) -> str:
         if self.steepest_inside[index]:
             return "×"
         return number(self.values[index]) if np.isfinite(self.values[index]) else ""
+
+
+def contour_levels(values: Array) -> Array:
+    """Round numbers that enclose all the values."""
+    known = values[np.isfinite(values)]
+    low, high = (known.min(), known.max()) if known.size else (0, 1)
+    if high - low < CONSTANT:
+        low, high = low - 0.01, high + 0.01
+    return np.round(MaxNLocator(14, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high), 10)
+
+
+def _span(values: Array) -> str:
+    if not values.size:
+        return ""
+    return (
+        number(values[0])
+        if np.ptp(values) <= CONSTANT
+        else f"{number(values.min())} to {number(values.max())}"
+    )
 
 
 def number(value: float) -> str:

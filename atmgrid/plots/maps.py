@@ -13,8 +13,6 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.contour import QuadContourSet
 from matplotlib.figure import Figure
-from matplotlib.patheffects import AbstractPathEffect, withStroke
-from matplotlib.ticker import MaxNLocator
 
 from .._support.drawing import plain
 from ..query.interpolation.grid import LOGG, MH, TEFF, Array, Grid
@@ -30,14 +28,11 @@ from .canvas import (
     titled,
     whole_cells,
 )
-from .diagnostics import CONSTANT, Diagnostic, number
-
-#: A map of up to this many models prints each one's value.
-MOST_PRINTED = 12
+from .diagnostics import MOST_PRINTED, Diagnostic, contour_levels, number
 
 #: YlGnBu without its darkest part, against which the contours would not show.
 _COLOURS = ListedColormap(colormaps["YlGnBu"](np.linspace(0.03, 0.8, 256)))
-_HALO: list[AbstractPathEffect] = [withStroke(linewidth=2, foreground="white")]
+_LABEL_BOX = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.9}
 
 
 def plot_limb_map(
@@ -118,12 +113,7 @@ class _Maps:
     def __init__(self, diagnostic: Diagnostic, bands: Sequence[int]) -> None:
         self.diagnostic = diagnostic
         self.values = _bridged(diagnostic.grid, diagnostic.values)
-        shown = self.values[..., list(bands)]
-        known = shown[np.isfinite(shown)]
-        low, high = (known.min(), known.max()) if known.size else (0, 1)
-        if high - low < CONSTANT:
-            low, high = low - 0.01, high + 0.01
-        self.levels = np.round(MaxNLocator(12, steps=[1, 2, 5, 10]).tick_values(low, high), 10)
+        self.levels = contour_levels(self.values[..., list(bands)])
         self.colours = ScalarMappable(BoundaryNorm(self.levels, _COLOURS.N), _COLOURS)
 
     def draw(self, ax: Axes, band: int) -> None:
@@ -141,20 +131,20 @@ def _draw_contours(
 ) -> None:
     teff, logg = np.meshgrid(grid.axes[TEFF], grid.axes[LOGG], indexing="ij")
     known = np.isfinite(values)
-    cells = whole_cells(known)
+    cells, models = whole_cells(known), known & grid.present[0]
+    few = models.sum() <= MOST_PRINTED
     if cells.any():
         axes.contourf(teff, logg, values, levels, cmap=colours.cmap, norm=colours.norm, corner_mask=False)
         crossed = levels[(levels > np.nanmin(values) + 1e-9) & (levels < np.nanmax(values) - 1e-9)]
         if lines and crossed.size:
-            _label(
-                axes,
-                axes.contour(teff, logg, values, crossed, colors="0.15", linewidths=0.6, corner_mask=False),
+            contours = axes.contour(
+                teff, logg, values, crossed, colors="0.15", linewidths=0.6, corner_mask=False
             )
+            if not few:  # their labels would fall on the models' own values
+                _label(axes, contours)
     # A model at the corner of no whole cell would not show in the contours.
     around = np.pad(cells, 1)
     alone = ~(around[1:, 1:] | around[1:, :-1] | around[:-1, 1:] | around[:-1, :-1])
-    models = known & grid.present[0]
-    few = models.sum() <= MOST_PRINTED
     marked = models & (alone | few)
     axes.scatter(
         teff[marked],
@@ -166,7 +156,7 @@ def _draw_contours(
     )
     for node in zip(teff[models], logg[models], values[models], strict=True) if few else ():
         axes.annotate(
-            number(node[2]), node[:2], (0, 8), textcoords="offset points", ha="center", path_effects=_HALO
+            number(node[2]), node[:2], (0, 9), textcoords="offset points", ha="center", bbox=_LABEL_BOX
         )
 
 
@@ -178,7 +168,7 @@ def _label(axes: Axes, contours: QuadContourSet) -> None:
         if any(np.hypot(*(place - other)) < 24 for other in kept):  # points; about a label's length
             text.set_visible(False)
         else:
-            text.set(path_effects=_HALO, rotation=0)  # 0.9 on its side reads as 6.0
+            text.set(bbox=_LABEL_BOX, rotation=0)  # 0.9 on its side reads as 6.0
             kept.append(place)
 
 

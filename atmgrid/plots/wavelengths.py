@@ -17,6 +17,7 @@ from .canvas import OUTER_LIMB, new_figure
 _MOST_POINTS = 4000
 # Where I(1) is below this share of its peak there is no light to speak of, and the profile is mostly rounding.
 _DARK = 1e-10
+_GAPS = "A curve is broken where there is no light, or where the profile is steepest near the disc centre."
 
 
 def limb_against_wavelength(mu: Array, intensity: Array) -> tuple[Array, Array]:
@@ -32,9 +33,12 @@ def limb_against_wavelength(mu: Array, intensity: Array) -> tuple[Array, Array]:
 def wavelengths_figure(spectra: SpectralCube, mh: float) -> Figure | None:
     """Both against wavelength, at the corners of one metallicity's spherical models; None if it has none."""
     cube, plane = spectra.dataset, position(spectra.dataset.mh.values, "mh", mh)
-    if not (corners := _corners(cube.mu_edge.values[plane] > 0, plane)):
+    edge = cube.mu_edge.values
+    if not (corners := _corners(edge[plane] > 0, plane)):
         return None
-    figure = new_figure(cube, f"The limb against wavelength, at [M/H] = {mh:g}", 5.4, legend_rows=1)
+    figure = new_figure(
+        cube, f"The limb against wavelength, at [M/H] = {mh:g}", 5.4, notes=[_GAPS], legend_rows=1
+    )
     figure.subplots_adjust(left=0.09, hspace=0.06)
     upper, lower = figure.subplots(2, sharex=True)
     starts = np.arange(0, len(spectra.wavelength), -(-len(spectra.wavelength) // _MOST_POINTS))
@@ -43,6 +47,8 @@ def wavelengths_figure(spectra: SpectralCube, mh: float) -> Figure | None:
     for index in corners:
         intensity = np.add.reduceat(spectra.read(index), starts, axis=1, dtype=float) / counts
         cut, radius = limb_against_wavelength(spectra.mu[index][: len(intensity)], intensity)
+        inside = (1 + edge[index]) / 2  # as on the maps, a fall beyond this μ is not the limb's
+        cut[cut > inside], radius[radius**2 < 1 - inside**2] = np.nan, np.nan
         label = f"{cube.teff.values[index[1]]:g} K, log g {cube.logg.values[index[2]]:g}"
         upper.plot(wavelength, cut, lw=0.7, label=label)
         lower.plot(wavelength, radius, lw=0.7)

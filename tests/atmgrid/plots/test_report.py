@@ -7,9 +7,12 @@ import pytest
 import xarray as xr
 
 import atmgrid
+from atmgrid.cube.spectral import SpectralCube
+from atmgrid.grids.idealised import write_grid
 from atmgrid.plots import report, write_report
 from atmgrid.plots.canvas import png
 from atmgrid.plots.diagnostics import Diagnostic
+from tests.atmgrid.builds import cli
 from tests.atmgrid.query_cubes import block, giants, made_up
 
 ANGLES = np.linspace(0.05, 1, 14)
@@ -69,6 +72,23 @@ def test_a_constant_is_a_sentence_and_equal_profiles_share_a_panel(written):
     assert set(figures) == {"coverage", "profiles"} and "it is 0% in V and 0% in K." in text
     titles = [ax.get_title() for ax in figures["profiles"].axes]
     assert titles == ["4000 K, log g 1 and 2", "4250 K, log g 1 and 2", "", ""]
+
+
+def test_a_map_that_would_be_one_colour_is_a_range(written):
+    cube = made_up(block(), curved, mu=ANGLES)
+    cube.lost_light.loc[{"band": "V"}] = np.arange(25.0).reshape(5, 5)
+    cube.lost_light.loc[{"band": "K"}] = np.linspace(0.1, 0.2, 25).reshape(5, 5)
+    figures, text = written(cube)
+    assert [ax.get_title() for ax in figures["lost_light"].axes] == ["V", ""]
+    assert "it is 0.1 to 0.2% in K." in text
+
+
+def test_spectra_of_plane_parallel_models_have_no_limb_to_draw(written, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("spectra")
+    write_grid(folder / "models", "plane-parallel", [4000], [1])
+    assert cli("build", folder / "models", "--spectra", folder / "spectra.zarr").exit_code == 0
+    figures, text = written(made_up([(0, 4000, 1)]), spectra=SpectralCube(folder / "spectra.zarr"))
+    assert set(figures) == {"profiles"} and "at every wavelength" in text
 
 
 def test_a_band_without_light_has_no_panel(written):
