@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from atmgrid import AtmgridError
-from atmgrid._support.drawing import plain
 
 from .. import orbit
 from ..plots.canvas import FigureMaker, pyplot_figure
@@ -93,8 +92,8 @@ def _draw(fit: Solution, lines: Sequence[Line], pairs: np.ndarray) -> np.ndarray
             upper.plot((line.phases - eclipse.middle) * per_orbit, line.values, **panels.MODEL)
         else:  # each orbit has a curve of its own
             panels.draw_model_at_points(upper, times, drawn.model[near])
-        title = f"{drawn.name}: eclipse of {eclipse.behind}{panels.caveats(fit)}"
-        upper.set_title(plain(title), fontsize="medium")
+        title = panels.title(fit, drawn, f"{drawn.name}: eclipse of {eclipse.behind}")
+        upper.set_title(title, fontsize="medium")
         label = panels.LABELS[drawn.curve.kind] + ", less baseline" * (drawn.name in fit.baselines)
         # Enough decimals to place the middle within about a hundredth of the panel's width.
         middle = f"{(eclipse.middle + 0.25) % 1.0 - 0.25:z.{max(3, 2 - int(np.log10(reach)))}f}"

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from atmgrid import AtmgridError
+from atmgrid._support.drawing import plain
 
 from .. import orbit
 from ..numerics.compiled import Floats
@@ -161,26 +163,32 @@ def finish_pair(pair: Sequence[Axes], drawn: Drawn, xlabel: str, labels: tuple[s
             panel.yaxis.set_inverted(True)
 
 
-def caveats(fit: Solution) -> str:
-    """What must stay with each panel, should it be shown alone."""
-    return atmosphere_label(fit) + ", NOT converged" * (not fit.converged)
+def title(fit: Solution, drawn: Drawn, text: str) -> str:
+    """A panel's title, with what must stay with it should it be shown alone: the data's file, and any caveats."""
+    file = Path(drawn.curve.source)
+    heading = f"{file.name}\n" if file.is_file() else ""
+    return plain(heading + text + atmosphere_label(fit) + ", NOT converged" * (not fit.converged))
 
 
 def new_pairs(
     fit: Solution, count: int, across: int, new_figure: FigureMaker, *, wide: bool = False
 ) -> np.ndarray:
-    """A figure of so many pairs of panels, as [pair, (upper, lower)], under the fit's verdict."""
+    """A figure of so many pairs of panels, as [pair, (upper, lower)], under the fit's verdict.
+
+    The first pair is widened to take up any room that the others leave.
+    """
     down = -(-count // across)
     size = (12.0 if wide or across > 1 else 8.5, 0.4 + (3.4 if wide else 4.2) * down)
     figure = new_figure(figsize=size, layout="constrained")
     figure.suptitle(verdict(fit), fontsize="medium")
     grid = figure.add_gridspec(2 * down, across, height_ratios=(5, 3 if wide else 2) * down)
-    pairs = []
+    pairs, spare = [], down * across - count
     for index in range(count):
-        row, column = divmod(index, across)
-        upper = figure.add_subplot(grid[2 * row, column])
+        row, column = divmod(index + spare, across)
+        columns = slice(column if index else 0, column + 1)
+        upper = figure.add_subplot(grid[2 * row, columns])
         upper.tick_params(labelbottom=False)
-        pairs.append((upper, figure.add_subplot(grid[2 * row + 1, column], sharex=upper)))
+        pairs.append((upper, figure.add_subplot(grid[2 * row + 1, columns], sharex=upper)))
     return np.array(pairs, dtype=object)
 
 

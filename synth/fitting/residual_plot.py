@@ -8,8 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from atmgrid._support.drawing import plain
-
 from ..numerics.compiled import Floats
 from ..plots.canvas import FigureMaker, pyplot_figure
 from . import panels
@@ -70,7 +68,7 @@ def _draw(fit: Solution, lines: Sequence[Line], pairs: np.ndarray) -> np.ndarray
         title = f"{drawn.name}: χ² = {fit.curve_chi2[drawn.name]:.5g} for {len(phases)} points"
         if clipped := fit.problem.clipped.get(drawn.name):
             title += f", {clipped} more clipped"
-        upper.set_title(plain(title + panels.caveats(fit)), fontsize="medium")
+        upper.set_title(panels.title(fit, drawn, title), fontsize="medium")
         label = panels.LABELS[drawn.curve.kind] + ", less baseline" * (drawn.name in fit.baselines)
         xlabel = "phase" + " (the apsides turn, so each orbit has its own model)" * changes
         panels.finish_pair((upper, lower), drawn, xlabel, (label, "O − C"))

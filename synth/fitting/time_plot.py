@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from atmgrid import AtmgridError
-from atmgrid._support.drawing import plain
 
 from ..numerics.compiled import Floats, Ints
 from ..plots.canvas import pyplot_figure
@@ -90,7 +89,7 @@ def _draw(fit: Solution, pairs: np.ndarray) -> np.ndarray:
             upper.legend(
                 loc="lower right", bbox_to_anchor=(1.0, 0.97), ncols=3, frameon=False, fontsize="small"
             )
-        upper.set_title(plain(drawn.name + panels.caveats(fit)), fontsize="medium", loc="left")
+        upper.set_title(panels.title(fit, drawn, drawn.name), fontsize="medium", loc="left")
         labels = f"data − binary{_UNITS[drawn.curve.kind]}", "what is left / σ"
         panels.finish_pair((upper, lower), drawn, "time (days)", labels)
         lower.ticklabel_format(axis="x", style="plain")

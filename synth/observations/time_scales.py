@@ -55,7 +55,7 @@ def on_one_scale(curves: Sequence[Observations], t0: float) -> tuple[list[Observ
         moved = [_shifted(curve, zero) for curve in curves]
         notes += [
             f"{curve.source}: its times are {scale_name(offset)}; {offset - zero:+.10g} days puts them on "
-            f"{scale_name(zero)}, which orbit.t0 = {t0:.10g} is taken to be."
+            f"{scale_name(zero)}, which is taken to be the scale of orbit.t0."
             for curve, offset in stated
             if offset != zero
         ]

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 import atmgrid
 import synth
 from atmgrid import AtmgridError
+from synth.fitting.setup_file import Setup
 
 SOURCE = "<b>night 1</b> & 2.csv"
 
@@ -74,3 +75,25 @@ def test_the_corner_plot_fills_one_figure(fit):
     assert (synth.plot_corner(fit, given) == given).all()
     with pytest.raises(AtmgridError, match=r"subplots\(2, 2\)"):
         synth.plot_corner(fit, Figure().subplots(3, 3)[:2, :2])
+
+
+def test_a_setup_s_curves_are_shown_under_their_files_short_names(fit, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    curve, entries = fit.problem.observations[0], []
+    (tmp_path / "data").mkdir()
+    for night in range(3):
+        path = tmp_path / "data" / f"night{night}.csv"
+        atmgrid.write_csv(path, {"phase": curve.stamps, "mag": curve.values, "error": curve.errors})
+        entries.append({"file": path, "band": "TESS"})
+    nights = synth.Problem(fit.system, Setup(data=entries).observations(), "star2.teff").least_squares()
+    assert "data/night0.csv" in repr(nights)
+    assert str(tmp_path) not in repr(nights)
+
+    uppers = synth.plot_residuals(nights)[:, 0]
+    assert [panel.get_title().split("\n")[0] for panel in uppers] == [
+        "night0.csv",
+        "night1.csv",
+        "night2.csv",
+    ]
+    assert [list(panel.get_subplotspec().colspan) for panel in uppers] == [[0, 1], [0], [1]]
+    pyplot.close(uppers[0].figure)
