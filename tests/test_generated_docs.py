@@ -41,7 +41,7 @@ def test_they_are_current(generate, capsys):
 @pytest.mark.parametrize("package", [atmgrid, synth], ids=lambda package: package.__name__)
 def test_every_public_name_has_one_entry(package):
     listed = re.findall(
-        rf"^\.\. auto\w+:: {package.__name__}\.(\w+)$", reference(package.__name__), re.MULTILINE
+        rf"^\.\. auto\w+:: {package.__name__}\.(\w+)(?:\(|$)", reference(package.__name__), re.MULTILINE
     )
     assert sorted(listed) == sorted(package.__all__)
 
