@@ -1,5 +1,7 @@
 """What the two command lines share: short errors, plain warnings and progress bars."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -14,6 +16,14 @@ from ..errors import AtmgridError
 
 class Group(click.Group):
     """A command group that reports a user's mistake in one message, without a traceback."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """Run as a program of its own."""
+        # The libraries make a great many objects that live to the end. Searching those for garbage, while they are
+        # made and again at exit, took a sixth of a short command's time.
+        gc.set_threshold(5000)
+        atexit.register(gc.freeze)
+        return super().__call__(*args, **kwargs)
 
     def invoke(self, ctx: click.Context) -> Any:
         if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy code page has no μ or ☉

@@ -13,7 +13,7 @@ import numpy as np
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from atmgrid._support.compiling import compile_cached
+from atmgrid._support.compiling import NO_C_ENTRY, compile_cached
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -45,7 +45,7 @@ def inner(function: _Function, **options: Any) -> _Function:
     It must be imported by its own name, which is how `compiled` learns of its file.
     """
     _sources[function.__module__] = {function.__module__} | _imported_sources(function)
-    return cast(_Function, register_jitable(_nrt=False, **_OPTIONS, **options)(function))
+    return cast(_Function, register_jitable(_nrt=False, **NO_C_ENTRY, **_OPTIONS, **options)(function))
 
 
 def inlined(function: _Function) -> _Function:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..numerics.compiled import Floats, Records, compiled
+from ..numerics.compiled import Floats, Records, compiled, inner
 from .extents import measure, on_axis, prepare, saddle
 from .mesh import Grid, Mesh, build, grid
 from .roche import LOBE, Field, excess
@@ -110,10 +110,14 @@ def _volumes(mesh: Mesh) -> tuple[Floats, Floats]:
     return radius, shrinking
 
 
-@compiled
+@inner
 def _is_open(mesh: Mesh, k: int, l1: float) -> bool:
     """Whether some spoke of a tilted star's mesh ran out as far as L1 without meeting the surface."""
-    return bool((mesh.x[k] ** 2 + mesh.y[k] ** 2 + mesh.z[k] ** 2).max() > (1.0 - 1e-9) * l1 * l1)
+    for i in range(mesh.x.shape[1]):
+        for j in range(mesh.x.shape[2]):
+            if mesh.x[k, i, j] ** 2 + mesh.y[k, i, j] ** 2 + mesh.z[k, i, j] ** 2 > (1.0 - 1e-9) * l1 * l1:
+                return True
+    return False
 
 
 @compiled

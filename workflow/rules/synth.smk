@@ -13,8 +13,8 @@ rule curve:
         system=any_of(PROJECT.systems.names),
     conda:
         ENVIRONMENT
-    # The first curve compiles synth's kernels, which is best done while the reports are drawn.
-    priority: 2
+    # The first curve compiles synth's kernels, while the cubes are built. Another beside it would compile them again.
+    priority: lambda wildcards: 2 if wildcards.system == PROJECT.systems.names[0] else -1
     resources:
         mem_mb=2000,
         runtime=30,

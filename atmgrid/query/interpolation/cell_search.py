@@ -9,12 +9,13 @@ from typing import Any
 import numba
 
 from .grid import TEFF, Array
+from ..._support.compiling import NO_C_ENTRY
 from .tables import Bins, Rows
 
 index: Any = numba.uint64
 
 #: These fastmath flags leave NaN alone. Leaving out the wrappers shortens the first compilation.
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz"}, "no_cfunc_wrapper": True}
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "nsz"}} | NO_C_ENTRY
 _INNER: dict[str, Any] = OPTIONS | {"no_cpython_wrapper": True}
 
 #: Compiles a function that only other compiled functions call.
