@@ -1,6 +1,6 @@
 """All that a system's scenes share, whatever their phases."""
 
-from collections.abc import Callable, Set
+from collections.abc import Callable
 
 import numpy as np
 
@@ -15,18 +15,13 @@ from ..radiation.emitters import Bands, Emitter, bands_of, colours, emitter, for
 from ..surfaces.irradiation import Irradiation
 from ..surfaces.temperature import Photosphere
 from ..system import Atmosphere, Star, System
-from ..system.bodies import is_tilted
 from ..visibility.arrangement import Arrangement
 from . import third_light
 from .harmonics import Ellipsoidal
 from .star import Source
-from .traits import traits_of
+from .traits import has_harmonics, is_steady, traits_of, with_atmosphere
 
 BODIES = ("star1", "star2", "disc", "third_light")
-_STEEP_BETA = (
-    0.15  # between a convective and a radiative star's; the latter's nose is far cooler than its pole
-)
-_UNEVEN = {Trait.NECKED, Trait.OBLATE, Trait.TERMINATED, Trait.SHADED}
 
 
 def atmosphere_of(system: System, body: str) -> Atmosphere:
@@ -34,21 +29,6 @@ def atmosphere_of(system: System, body: str) -> Atmosphere:
     lender = system.stars[-1] if body == "disc" else system.star1
     own: Atmosphere | None = getattr(system, body).atmosphere
     return own or lender.atmosphere
-
-
-def on_a_circle(system: System) -> bool:
-    """Whether the short cuts of a circular orbit are taken.
-
-    Their errors differ from the general way's by up to 10 ppm. `ecosw` and `esinw` pass through 0 in a fit, which
-    would see that as a jump, so an orbit stated by them goes the general way, unless an envelope holds it circular.
-    """
-    path = system.orbit
-    return bool(system.envelope) or (not path.eccentricity and path.ecosw is None and path.esinw is None)
-
-
-def is_steady(system: System) -> bool:
-    """Whether the stars keep their shapes and temperatures round the orbit, and these are symmetric in y and z."""
-    return on_a_circle(system) and not any(star.spots or is_tilted(star) for star in system.stars)
 
 
 class Model:
@@ -67,12 +47,20 @@ class Model:
         self._third_light: Floats | None = None
         self.is_steady = is_steady(system)
         self.present = [getattr(system, body) is not None for body in BODIES]
+        self._traits = {
+            BODIES[index]: traits_of(system, index, self.layout.figures, self.irradiation)
+            for index in range(len(system.stars))
+        }
         self.sources = [self._source(index, star) for index, star in enumerate(system.stars)]
 
     def emitter(self, body: str) -> Emitter:
         if body not in self._emitters:
-            atmosphere = atmosphere_of(self.system, body)
-            self._emitters[body] = emitter(atmosphere, self.bands, self.system.accuracy, f"{body}.atmosphere")
+            system, key = self.system, f"{body}.atmosphere"
+            atmosphere = atmosphere_of(system, body)
+            own = emitter(atmosphere, self.bands, system.accuracy, key)
+            if Trait.SHARP_CUSP in with_atmosphere(system, self._traits.get(body, set()), own.traits):
+                own = emitter(atmosphere, self.bands, FOR_SHARP_CUSP * system.accuracy, key)
+            self._emitters[body] = own
         return self._emitters[body]
 
     def colours(self, body: str) -> ColourTable:
@@ -88,28 +76,11 @@ class Model:
         return Reddened(own, self.reddening(body)) if self.system.extinction else own
 
     def _source(self, index: int, star: Star) -> Source:
-        system, body = self.system, BODIES[index]
-        traits = traits_of(index, self.layout.figures, self.irradiation, bool(system.disc), star.spots)
-        if Trait.HEATED in traits and not self._has_harmonics(star, traits):
-            traits.add(Trait.SIDELIT)
-        if Trait.POINTED in traits and not star.atmosphere.blackbody and (star.beta or 0.0) > _STEEP_BETA:
-            traits.add(Trait.TABULATED)
-        if (
-            Trait.CUSPED in traits
-            and Trait.SHARP_LIMB in self.emitter(body).traits
-            and (system.star2 or system.disc)
-        ):
-            traits.add(Trait.SHARP_CUSP)
-            finer = FOR_SHARP_CUSP * system.accuracy
-            self._emitters[body] = emitter(star.atmosphere, self.bands, finer, f"{body}.atmosphere")
+        body = BODIES[index]
         shines = self._as_seen(body)
         spin_rate = star.rotation * orbit.frequency(self.system.orbit) * self.length / KM
-        beaming = self._beaming(star, BODIES[index])
-        return Source(shines, spin_rate, beaming, self.resolution, shines.traits.union(traits))
-
-    def _has_harmonics(self, star: Star, traits: Set[Trait]) -> bool:
-        """Whether a star is steady, and nearly round about the line of centres in shape and in brightness."""
-        return self.is_steady and not star.beaming and traits.isdisjoint(_UNEVEN)
+        traits = with_atmosphere(self.system, self._traits[body], shines.traits)
+        return Source(shines, spin_rate, self._beaming(star, body), self.resolution, traits)
 
     def _beaming(self, star: Star, key: str) -> Callable[[Floats, Floats], Floats] | None:
         if isinstance(star.beaming, str):
@@ -135,7 +106,7 @@ class Model:
     def ellipsoidal(self, index: int, photosphere: Photosphere) -> Ellipsoidal | None:
         """A star's harmonics, if it has any."""
         source = self.sources[index]
-        if not self._has_harmonics(self.system.stars[index], source.traits):
+        if not has_harmonics(self.system, index, source.traits):
             return None
         if index not in self._ellipsoidal:
             counts = self.resolution.harmonics(source.traits)

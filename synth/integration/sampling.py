@@ -6,9 +6,10 @@ from .. import orbit
 from ..numerics.compiled import Floats, Ints, compiled
 from ..system import System
 from ..visibility.contacts import contact_phases, rotations
-from .model import Model, on_a_circle
+from .model import Model
 from .provenance import Provenance, survey
 from .scene import Light, Scene
+from .traits import on_a_circle
 
 _BATCH = 400  # phases in one scene, at accuracy 1
 

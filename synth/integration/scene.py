@@ -18,6 +18,7 @@ from .disc import DiscBody
 from .model import BODIES, Model
 from .reddened_disc import ReddenedDisc
 from .star import StarBody
+from .traits import when_unhidden
 
 
 class Light(NamedTuple):
@@ -98,6 +99,6 @@ class Scene:
         # Round star 2, the last marking is the disc's waterline.
         drawn = star.scenery.markings[:, :-1] if self.system.disc and index else star.scenery.markings
         scenery = star.scenery._replace(stages=stages, markings=np.ascontiguousarray(drawn))
-        traits = star.source.traits - {Trait.SHADED}
-        traits |= {Trait.SIDELIT} if Trait.HEATED in traits else set()
-        return replace(star, scenery=scenery, source=star.source._replace(traits=traits))
+        return replace(
+            star, scenery=scenery, source=star.source._replace(traits=when_unhidden(star.source.traits))
+        )

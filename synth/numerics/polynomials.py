@@ -1,10 +1,10 @@
-"""Interpolation between the Chebyshev points of [−1, 1]."""
+"""Interpolation by polynomials: between the Chebyshev points of [−1, 1], and between evenly spaced nodes."""
 
 from functools import lru_cache
 
 import numpy as np
 
-from .compiled import Floats
+from .compiled import Floats, inlined
 
 
 @lru_cache
@@ -26,3 +26,10 @@ def _to_coefficients(count: int) -> Floats:
 def chebyshev_weights(x: Floats, count: int) -> Floats:
     """[point, node]: the weights of the values at `count` Chebyshev points, in the polynomial through them."""
     return chebyshev_basis(x, count) @ _to_coefficients(count)
+
+
+@inlined
+def cubic_weights(u: float) -> tuple[float, float, float, float]:
+    """Lagrange's weights for nodes at −1, 0, 1 and 2."""
+    outer, middle = u * (u - 1.0) / 6.0, (u + 1.0) * (2.0 - u) / 2.0
+    return outer * (2.0 - u), middle * (1.0 - u), middle * u, outer * (u + 1.0)

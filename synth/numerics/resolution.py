@@ -73,6 +73,7 @@ class Resolution(NamedTuple):
 
     def harmonics(self, traits: frozenset[Trait]) -> tuple[int, int, int]:
         """The rings, the sectors in a quadrant and the highest degree for a star that nothing hides."""
+        # A spherical limb at a cusp is slow to converge: degrees of 96, 128 and 192 leave 90, 40 and 14 ppm.
         plain, sharp = (
             (36, 192) if Trait.CUSPED in traits else (24, 48) if Trait.POINTED in traits else (18, 32)
         )

@@ -9,6 +9,7 @@ import numpy as np
 import atmgrid
 
 from ..numerics.compiled import Floats, compiled, inner
+from ..numerics.polynomials import cubic_weights
 from ..numerics.resolution import Trait
 from .profiles import SMOOTH, disc_rule, moment_matrix
 
@@ -31,10 +32,10 @@ def _table(bands: tuple[atmgrid.Band, ...], monochromatic: bool) -> Floats:
 def _cubic(table: Floats, band: int, place: float) -> float:
     """Between the rows of table[row, band]."""
     i = min(max(int(place), 1), len(table) - 3)
-    u = place - i
-    outer = (u + 1.0) * table[i + 2, band] + (2.0 - u) * table[i - 1, band]
-    middle = u * table[i + 1, band] + (1.0 - u) * table[i, band]
-    return float(u * (u - 1.0) * outer / 6.0 + (u + 1.0) * (2.0 - u) * middle / 2.0)
+    a, b, c, d = cubic_weights(place - i)
+    return float(
+        a * table[i - 1, band] + b * table[i, band] + c * table[i + 1, band] + d * table[i + 2, band]
+    )
 
 
 @inner

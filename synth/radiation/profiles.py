@@ -29,8 +29,9 @@ def moment_matrix(samples: int, degree: int) -> Floats:
 def projection_matrix(samples: int, degree: int) -> Floats:
     """To the nearest polynomial in μ, at evenly spaced angles from 0 to 1.
 
-    A spherical model's limb drops faster than a Gauss rule can follow. The polynomial has the same moments
-    ∫ I μᵏ⁺¹ dμ, and so the same integral against any smooth geometry, and the rule integrates it exactly.
+    A spherical model's limb drops faster than a Gauss rule can follow. The polynomial keeps the moments
+    ∫ I μᵏ⁺¹ dμ but for the highest, and so the integral against any smooth geometry, and the rule integrates it
+    exactly.
     """
     mu, weight = disc_rule(samples)
     root = np.sqrt(weight)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..numerics.compiled import Floats, inlined, inner
+from ..numerics.polynomials import cubic_weights
 from ..shapes.disc import DiscShape
 
 
@@ -48,13 +49,6 @@ def _fourier(sectors: int, whole: bool) -> Floats:
     return np.asarray(np.where(order, 2.0, 1.0) / sectors * waves)
 
 
-@inner
-def _cubic(u: float) -> tuple[float, float, float, float]:
-    """Lagrange's weights for nodes at −1, 0, 1 and 2."""
-    outer, middle = u * (u - 1.0) / 6.0, (u + 1.0) * (2.0 - u) / 2.0
-    return outer * (2.0 - u), middle * (1.0 - u), middle * u, outer * (u + 1.0)
-
-
 @inlined
 def _harmonic(
     series: Floats, ring: int, weights: tuple[float, float, float, float], field: int, term: int
@@ -70,7 +64,7 @@ def fields(series: Floats, whole: bool, along: float, y: float, z: float) -> tup
     rings, count, terms = series.shape
     place = math.acos(min(max(along, -1.0), 1.0)) / math.pi * rings - 0.5
     ring = min(max(int(place), 1), rings - 3) - 1
-    weights, size = _cubic(place - ring - 1), y * y + z * z + 1e-300
+    weights, size = cubic_weights(place - ring - 1), y * y + z * z + 1e-300
     turn = (
         complex(y, z) * (1.0 / math.sqrt(size))
         if whole
