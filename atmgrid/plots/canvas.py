@@ -74,13 +74,12 @@ def new_figure(
     legend = 1.3 * LINE * legend_rows
     foot = LINE * len(notes) + legend + 0.05
     height += HEADING + foot
-    figure = _ShownFigure(figsize=(WIDTH, height), dpi=120, layout="none")
+    figure = _ShownFigure(figsize=(WIDTH, height), dpi=120, layout="none")  # type: ignore[arg-type]
     figure.subplots_adjust(
         left=LEFT / WIDTH, right=0.98, bottom=(foot + BOTTOM) / height, top=1 - (HEADING + LINE) / height
     )
-    figure.suptitle(titled(cube, heading), fontsize=11, y=1 - 0.06 / height)
-    source = textwrap.shorten(str(cube.attrs.get("title", "")), 140, placeholder=" …")
-    figure.text(0.5, 1 - 0.3 / height, plain(source), ha="center", va="top", fontsize=8.5, color="0.35")
+    source = textwrap.shorten(str(cube.attrs.get("title", "")), 125, placeholder=" …")
+    figure.suptitle(f"{titled(cube, heading)}\n{plain(source)}", fontsize=10.5, y=1 - 0.06 / height)
     if notes:
         figure.supxlabel("\n".join(notes), fontsize=9.5, color="firebrick", y=(0.06 + legend) / height)
     return figure

@@ -49,7 +49,9 @@ class Diagnostic:
         columns = band_positions(cube, bands)
         variable = grid_variable(undamaged(cube, (*PROFILES, name)), name, "band")
         values = variable.sel(dict(zip(AXES, self.grid.axes, strict=True))).values[0][..., columns]
-        values = np.where(self.grid.to_nodes(models.values.any(axis=1)[:, columns], False)[0], values, np.nan)
+        values = np.where(
+            self.grid.to_nodes(models.values[..., columns].max(axis=1) > 0, False)[0], values, np.nan
+        )
         self.notes = [caveat] if (models.edge == 0).any() else []
         #: Whether this is the μ_cut of models none of which has a sharp limb.
         self.meaningless = name == "mu_cut" and not models.edge.any()

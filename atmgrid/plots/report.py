@@ -57,7 +57,7 @@ def write_report(
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         figures = {"profiles": profiles_figure(part, law)}
-        if fills_a_plane(grid.present.any(axis=MH)):
+        if fills_a_plane(np.asarray(grid.present.any(axis=MH))):
             figures["coverage"] = coverage_figure(cube, grid, errors)
         for name, diagnostic in diagnostics.items():
             if (mapped := diagnostic.mapped_bands()) and not diagnostic.meaningless:

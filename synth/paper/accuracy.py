@@ -39,7 +39,8 @@ def _smoothness(book: Notebook, along: str, held: str, wanted: list[tuple[float,
         for how in ("linear", "smooth")
     )
     shades = colormaps["viridis"](np.linspace(0.0, 0.85, len(_ANGLES)))
-    for panel, node in zip(figure.subplots(2, 2).flat, wanted, strict=True):
+    places = figure.add_gridspec(2, 2)
+    for node in wanted:
         value = book.model(book.spherical, *node)[held].item()
         line = cube.mu_edge.sel({held: value, along: slice(*_RANGES[along])}).dropna(along)
         if len(nodes := line[along].values) < 2:
@@ -49,6 +50,15 @@ def _smoothness(book: Notebook, along: str, held: str, wanted: list[tuple[float,
 
         at = partial(_intensity_along, along, value)
         dense, middles = np.linspace(nodes[0], nodes[-1], 200), 0.5 * (nodes[1:] + nodes[:-1])
+        straight, curved = at(linear, middles, _ANGLES), at(smooth, middles, _ANGLES)
+        miss = 100.0 * np.abs(straight - curved) / at(smooth, middles, np.ones(1))
+        errors.append(miss[(straight > 0.0) | (curved > 0.0)])  # where both are dark, nothing is tested
+        if not at(linear, nodes, _ANGLES).any():
+            where = _AXIS_LABELS[held][1].format(value)
+            book.notes.append(f"At {where} all six angles lie outside the limb, so there is nothing to draw.")
+            continue
+
+        panel = figure.add_subplot(places[len(figure.axes)])
         for mu, shade, models, curve in zip(
             _ANGLES, shades, at(linear, nodes, _ANGLES).T, at(smooth, dense, _ANGLES).T, strict=True
         ):
@@ -59,19 +69,13 @@ def _smoothness(book: Notebook, along: str, held: str, wanted: list[tuple[float,
             xlabel=_AXIS_LABELS[along][0],
             ylabel="I (erg s⁻¹ cm⁻² sr⁻¹)",
         )
-        if not at(linear, nodes, _ANGLES).any():
-            panel.text(
-                0.5, 0.7, "All six angles lie outside the limb", ha="center", transform=panel.transAxes
-            )
-        elif along == "teff":
+        if along == "teff":
             panel.set_yscale("log", nonpositive="mask")
-        straight, curved = at(linear, middles, _ANGLES), at(smooth, middles, _ANGLES)
-        miss = 100.0 * np.abs(straight - curved) / at(smooth, middles, np.ones(1))
-        errors.append(miss[(straight > 0.0) | (curved > 0.0)])  # where both are dark, nothing is tested
+    if not figure.axes:
+        raise OutsideCubeError(f"The spherical cube has no light at μ of {_ANGLES[-1]:g} or less.")
     legend(figure)
 
-    if not (error := np.concatenate(errors)).size:
-        raise OutsideCubeError(f"The spherical cube has no light at μ of {_ANGLES[-1]:g} or less.")
+    error = np.concatenate(errors)
     good = int((error <= _ACCURATE).sum())
     book.add(
         statement(
@@ -131,7 +135,7 @@ def leave_one_out(book: Notebook) -> Figure:
     for panel, title in ((left, "linear, as in the paper"), (right, "smooth, on its own scale")):
         panel.axhline(0.0, color="0.8", linewidth=0.8, zorder=0)
         panel.set(title=title, xlabel="phase", xlim=(0, 1))
-    left.set_ylabel("100 (regular − cut) / regular")
+    left.set_ylabel("light lost by cutting the model (%)")
     legend(figure)
 
     size, smooth = abs(change["linear"]), abs(change["smooth"].sel(band="V"))
@@ -167,7 +171,7 @@ def convergence(book: Notebook) -> Figure:
     for band, colour in _COLOURS.items():
         panel.plot(PHASES, change.sel(band=band), color=colour, label=band)
     panel.axhline(0.0, color="0.8", linewidth=0.8, zorder=0)
-    panel.set(xlabel="phase", ylabel="100 (fine − standard) / fine", xlim=(0, 1))
+    panel.set(xlabel="phase", ylabel="fine − standard mesh (% of the flux)", xlim=(0, 1))
     legend(figure)
     book.add(
         bound("V: the standard mesh against the fine one", 0.05, float(abs(change.sel(band="V")).max()), "%")
@@ -176,9 +180,8 @@ def convergence(book: Notebook) -> Figure:
 
 
 _SMOOTHNESS = (
-    "The I-band intensity at six angles near the limb. Dots are models, joined by straight lines, and the "
-    "dotted curves are method: smooth, which moves the limb between models where the paper's scheme, with "
-    "limb: outer, blends two limbs."
+    "The I-band intensity at six angles near the limb. Dots are models, and straight lines are the paper's "
+    "interpolation. The dotted curves are the smooth method's, which moves the limb from one model to the next."
 )
 
 EXPERIMENTS = (
@@ -187,7 +190,7 @@ EXPERIMENTS = (
         "smooth_teff",
         "Smoothness in Teff",
         "section 3.3",
-        "The same along Teff, on a logarithmic scale.",
+        f"{_SMOOTHNESS} The scale is logarithmic.",
         in_temperature,
         BOTH_LIMBS,
     ),

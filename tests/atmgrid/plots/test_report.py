@@ -2,6 +2,7 @@
 
 import re
 
+import matplotlib
 import numpy as np
 import pytest
 import xarray as xr
@@ -111,7 +112,8 @@ def test_of_mixed_geometries_only_the_spherical_have_a_limb():
 
 
 def test_a_figure_of_many_bands_keeps_its_text_apart_and_on_the_page():
-    figure = atmgrid.plot_diagnostic(giants().isel(band=range(4)), "lost_light")
+    with matplotlib.rc_context({"figure.constrained_layout.use": True}):  # a common setting of users'
+        figure = atmgrid.plot_diagnostic(giants().isel(band=range(4)), "lost_light")
     png(figure)
     boxes = [artist.get_tightbbox() for artist in (*figure.axes, *figure.texts)]
     for k, box in enumerate(boxes):
