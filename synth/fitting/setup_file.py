@@ -31,7 +31,8 @@ class DataFile(Treatment):
 
     file: File = setting("A table or a light-curve FITS file, relative to the setup file.")
     band: str | None = setting(
-        "The band of a light curve. A system that names its bands or cubes must have it.", None
+        "The band of a light curve. It is added to a system that names no bands or cubes; any other must have it.",
+        None,
     )
     star: int | None = setting("The star, 1 or 2, of a velocity curve.", None, ge=1, le=2)
     columns: dict[str, int | str] | str | tuple[str, ...] = setting(

@@ -11,9 +11,9 @@ class Treatment(Part):
     """The keys of one data file that concern the fit, and not the reading."""
 
     noise: Annotated[Literal["given", "scale", "jitter", "red"] | None, AnyCase] = setting(
-        "How the errors are treated: given takes them as true; scale fits a factor on them; jitter fits a term added "
-        "in quadrature; red fits jitter and a Gaussian process in time. Left out, it is given, or scale for a file "
-        "without errors.",
+        "How the errors are treated: `given` takes them as true; `scale` fits a factor on them; `jitter` fits a term "
+        "added in quadrature; `red` fits jitter and a Gaussian process in time. Left out, it is `given`, or `scale` "
+        "for a file without errors.",
         None,
     )
     baseline: int | None = setting(
@@ -26,8 +26,8 @@ class Treatment(Part):
         "Leave out points more than this many standard deviations from the model.", None, ge=2
     )
     velocity: Annotated[Literal["centroid", "keplerian", "peak"] | None, AnyCase] = setting(
-        "What the velocities measure: the line's centroid; keplerian, the star's centre of mass; or the line's peak, "
-        "as a cross-correlation does. Left out, it is centroid.",
+        "What the velocities measure: the line's `centroid`; `keplerian`, the star's centre of mass; or the line's "
+        "`peak`, as a cross-correlation does. Left out, it is `centroid`.",
         None,
     )
     line_width: Number | None = setting(
@@ -38,7 +38,7 @@ class Treatment(Part):
     )
 
     calibrated: Annotated[Literal["vega", "ab"] | None, AnyCase] = setting(
-        "The scale, vega or ab, that these magnitudes are calibrated on. They then tie the system's luminosity to "
+        "The scale, `vega` or `ab`, that these magnitudes are calibrated on. They then tie the system's luminosity to "
         "its distance.",
         None,
     )

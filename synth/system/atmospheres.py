@@ -134,7 +134,7 @@ class Atmosphere(Part):
 class Filter(Part):
     """A band: a built-in one or a cube's by `name`, or the curve in `file`."""
 
-    name: str = setting("The band's name. Left out, it is the stem of file.")
+    name: str = setting("The band's name. With file it may be left out, and is then that file's stem.")
     file: File | None = setting("The filter curve, for a band that is not built in or in the cubes.", None)
     response: Annotated[Literal["energy", "photon"] | None, AnyCase] = setting(
         "What the curve counts, if its file does not say.", None

@@ -91,8 +91,8 @@ class Star(Part):
     )
     spots: tuple[Spot, ...] = setting("A list of circular spots.", ())
     beaming: float | dict[str, float] | Literal["planck", "atmosphere"] | None = setting(
-        "B in the Doppler factor 1 − B v/c: a number, one for each band by name, planck for a black body's, or "
-        "atmosphere for that of each element's own spectrum.",
+        "B in the Doppler factor 1 − B v/c: a number, one for each band by name, `planck` for a black body's, or "
+        "`atmosphere` for that of each element's own spectrum.",
         None,
     )
     gravitational_redshift: bool = setting(
