@@ -16,7 +16,7 @@ from atmgrid.grids.download import file_names
 from atmgrid.pipeline.config import load_config
 from atmgrid.pipeline.planning import Plan
 from tests.atmgrid.builds import AWKWARD, cli, snakemake, work_done
-from tests.atmgrid.model_files import phoenix_fits
+from tests.atmgrid.model_files import MU, intensity, phoenix_fits
 from tests.atmgrid.servers import http_site
 
 HOME = Path(__file__).parents[3]
@@ -81,7 +81,8 @@ def test_a_new_band_needs_no_server(tmp_path):
     with http_site(tmp_path / "site") as site:
         block = {"source": "phoenix", "base_url": site.url, "teff": [4000, 4100], "logg": [1, 1.5]}
         for name, node in zip(file_names(block), [(4000, 1.0), (4000, 1.5), (4100, 1.0)], strict=False):
-            site.add(name, phoenix_fits(*node, 0.0, wavelength=wavelength))
+            dark_limb = 1e8 * intensity(node[0], wavelength) * np.where(MU > 0.12, 1.0, 1e-3)[:, None]
+            site.add(name, phoenix_fits(*node, 0.0, wavelength=wavelength, values=dark_limb))
         configure("V")
         snakemake(folder, *MINE)
         assert not list((folder / "results" / "raw").rglob("*.fits"))
