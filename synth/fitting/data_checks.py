@@ -1,10 +1,14 @@
 """Making a system and its observations agree before a fit: their bands, exposures and names."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
 from atmgrid import AtmgridError
 
+from .. import orbit
+from ..numerics.constants import DAY, KM, R_SUN
+from ..observations.checks import check_orbital_speeds
 from ..observations.curve import Observations
 from ..system import System
 from ..system.whole import cubes_of
@@ -35,6 +39,9 @@ def with_observed_bands(system: System, curves: Sequence[Observations]) -> Syste
                 f"{curve.source}: an exposure of {curve.exposure.max():g} days is longer than the orbit. "
                 "Give it in days."
             )
+    period = system.orbit.period
+    relative_speed = 2.0 * math.pi * orbit.separation(system.orbit) * R_SUN / (period * DAY * KM)
+    check_orbital_speeds(curves, period, relative_speed)
     return system
 
 

@@ -25,6 +25,7 @@ HALF_CYCLE = (
 )
 _ASTRAY = 0.7  # a model that leaves this share of a curve's variation does not follow it
 _CLEAR = 25.0  # a difference in χ² of five standard deviations
+_MISSED = (3.0, 0.03)  # a median residual worth a note: in errors, and as a share of the velocities' spread
 _ALIKE = 0.6  # the correlation above which two curves have the same shape
 
 
@@ -43,7 +44,8 @@ def about_the_data(objective: Objective) -> Iterator[str]:
 
 def about_the_match(objective: Objective, best: Trial) -> tuple[list[str], bool]:
     """Notes, and whether the model follows the curves. A curve that was plainly misread is an error."""
-    system, curves, notes, follows = objective.first.system, objective.observations, [], True
+    system, curves, follows = objective.first.system, objective.observations, True
+    notes: list[str] = []
     half_cycle_on = system.replace({"orbit.phase_shift": system.orbit.phase_shift + 0.5})
     as_given, half_on = objective.work.workers.map(
         lambda own: objective.predict(own).raw, [system, half_cycle_on]
@@ -62,6 +64,7 @@ def about_the_match(objective: Objective, best: Trial) -> tuple[list[str], bool]
         chi2_half_on += chi2(curve.kind, half_on[k], *data)
         hardly_varies = chi2_constant < 3.0 * len(curve) + _CLEAR
         if hardly_varies or chi2_best < _ASTRAY * chi2_constant or _shows_through(curve, noise, residuals):
+            notes += _about_missed_velocities(curve, residuals)
             continue
         follows = False
         # The shapes alone are compared, since the start may be far off in amplitude.
@@ -88,6 +91,19 @@ def about_the_match(objective: Objective, best: Trial) -> tuple[list[str], bool]
             f"not {chi2_as_given:.6g}), so the stars may have changed places in this fit. {HALF_CYCLE}"
         )
     return notes + list(_about_chi2(objective, best)), follows
+
+
+def _about_missed_velocities(curve: Observations, residuals: np.ndarray) -> Iterator[str]:
+    """Fitted noise makes χ² look right even for velocities that are out of step with the eclipses."""
+    if curve.kind != "rv" or not curve.has_errors:
+        return
+    missed, times = (float(np.median(np.abs(residuals) / unit)) for unit in (1.0, curve.errors))
+    if times > _MISSED[0] and missed > _MISSED[1] * np.std(curve.values):
+        yield (
+            f"{curve.source}: the model misses these velocities by typically {missed:.2g} km/s, {times:.0f} times "
+            "their errors, so the masses may be biased. Check the period, the zero of their times, and the "
+            "eccentricity."
+        )
 
 
 def _shows_through(curve: Observations, noise: Noise, residuals: np.ndarray) -> bool:

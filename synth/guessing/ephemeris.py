@@ -35,7 +35,7 @@ class Ephemeris(NamedTuple):
     dips: tuple[Dip, Dip]
     sketches: list[Sketch]
     period_error: float = 0.0  # 0 for a period that these data do not measure
-    reason: str = "as given"
+    reason: str = "refined from --period"
 
 
 def sketched(series: Series, period: float, origin: float) -> Ephemeris:

@@ -12,11 +12,12 @@ import numpy as np
 import atmgrid
 from atmgrid import AtmgridError
 
+from ..observations.checks import check_orbital_speeds
 from ..observations.curve import Observations
-from ..observations.time_scales import on_one_scale
+from ..observations.time_scales import SHIFTED, on_one_scale
 from ..system import System
 from . import start
-from .ephemeris import Ephemeris, find_ephemeris, require_a_dip, sketched
+from .ephemeris import Ephemeris, require_a_dip, sketched
 from .folding import SEEN, wrapped
 from .freedom import freedom, try_third_light
 from .joint import require_motion, with_velocities
@@ -24,7 +25,8 @@ from .kinds import DISTORTED, TEFF_RANGE, Known, candidates
 from .polish import Polisher, best_binary
 from .refusals import require_eclipses
 from .series import relative_flux
-from .treatments import treatment
+from .timing import joint_ephemeris, out_of_step
+from .treatments import treatment, unstated_exposures
 from .velocities import Velocities
 
 USUAL_TEFF = 6000.0  # K: typical of the eclipsing binaries that surveys find
@@ -52,7 +54,8 @@ def guess(curves: Sequence[Observations], period: float | None = None, teff: flo
     curves : sequence of Observations
         Light curves, velocity curves, or both.
     period : float, optional
-        The orbital period in days. It is refined if an eclipse is seen twice, but never doubled or halved.
+        The orbital period in days. It is refined if the eclipses or the velocities measure it, but never
+        doubled or halved.
     teff : float, optional
         Star 1's temperature in K.
 
@@ -71,21 +74,16 @@ def guess(curves: Sequence[Observations], period: float | None = None, teff: flo
     notes: list[str] = []
     if timed:
         curves, notes = on_one_scale(curves, float(np.median(max(timed, key=len).stamps)))
-        span = np.ptp(np.concatenate([curve.stamps for curve in curves if curve.axis == "time"]))
-        if span > _LONGEST_SPAN:
-            raise AtmgridError(
-                f"The times span {span:.0f} days, so the files must count them from different zeros. Name each time "
-                "column for its zero, as in BJD-2450000, or give time_offset in a setup file."
-            )
+        _require_one_zero([curve for curve in curves if curve.axis == "time"])
     lights = [curve for curve in curves if curve.kind != "rv"]
     speeds = [curve for curve in curves if curve.kind == "rv"]
-    velocities, found = Velocities(speeds) if speeds else None, None
+    found = None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", atmgrid.AtmgridWarning)  # they concern trials; the fit gives its own
         if lights:
-            draft, found = _from_light(lights, velocities, period, teff or USUAL_TEFF)
-        elif velocities:
-            draft = _from_velocities(velocities, period, teff or USUAL_TEFF)
+            draft, found = _from_light(lights, speeds, period, teff or USUAL_TEFF)
+        elif speeds:
+            draft = _from_velocities(speeds, period, teff or USUAL_TEFF)
         else:
             raise AtmgridError(
                 "Give observations with --data BAND=FILE or --rv STAR=FILE, or in a setup file."
@@ -93,14 +91,33 @@ def guess(curves: Sequence[Observations], period: float | None = None, teff: flo
         system = start.finished(draft, list(dict.fromkeys(curve.name for curve in lights)))
     source = "as given" if teff else "for want of --teff"
     draft.assumed.insert(0, f"Star 1's temperature is {teff or USUAL_TEFF:g} K, {source}.")
-    draft.cautions.extend(notes)
+    if lights and not teff:
+        draft.cautions.append(
+            "Both temperatures, the luminosities and the limb darkening rest on that of star 1. Give --teff."
+        )
+    for note in notes:
+        (draft.assumed if note.endswith(SHIFTED) else draft.cautions).append(note)
     keplerian = {} if lights else {"velocity": "keplerian"}
     treatments = [treatment(curve, found) | keplerian for curve in curves]
     return Guess(draft.kind, system, draft.free, treatments, draft.account())
 
 
-def _from_velocities(velocities: Velocities, period: float | None, teff: float) -> start.Draft:
+def _require_one_zero(curves: list[Observations]) -> None:
+    span = np.ptp(np.concatenate([curve.stamps for curve in curves]))
+    if span > _LONGEST_SPAN:
+        unstated = [curve for curve in curves if curve.time_offset is None] or curves
+        ranges = (f"{c.source} runs from {c.stamps.min():.0f} to {c.stamps.max():.0f}" for c in unstated)
+        raise AtmgridError(
+            f"The times span {span:.0f} days, so the files must count them from different zeros: "
+            f"{'; '.join(dict.fromkeys(ranges))}. Name each time column for its zero in the file's first line, as in "
+            "MJD, BTJD or HJD-2400000, or give time_offset in a setup file."
+        )
+
+
+def _from_velocities(speeds: list[Observations], period: float | None, teff: float) -> start.Draft:
+    velocities = Velocities(speeds)
     orbit = velocities.alone(period)
+    check_orbital_speeds(speeds, orbit.period)
     require_motion(velocities, orbit)
     draft = start.spectroscopic(orbit, teff)
     draft.parts["orbit"] |= {"t0": orbit.t0, "gamma": orbit.gamma}
@@ -110,8 +127,11 @@ def _from_velocities(velocities: Velocities, period: float | None, teff: float) 
 
 
 def _from_light(
-    lights: list[Observations], velocities: Velocities | None, period: float | None, teff: float
+    lights: list[Observations], speeds: list[Observations], period: float | None, teff: float
 ) -> tuple[start.Draft, Ephemeris | None]:
+    velocities = Velocities(speeds) if speeds else None
+    if period:
+        check_orbital_speeds(speeds, period)
     in_phase = [curve for curve in lights if curve.axis == "phase"]
     lights = [curve for curve in lights if curve.axis == "time"] or in_phase
     timed = lights[0].axis == "time"
@@ -126,7 +146,7 @@ def _from_light(
             f"A guess needs at least {_FEWEST_POINTS} points in one band, not {len(series.time)}."
         )
     if timed:
-        found = find_ephemeris(relative_flux(lights), period, velocities)
+        found = joint_ephemeris(relative_flux(lights), period, velocities)
         if len(by_band) > 1:
             own = sketched(series, found.period, found.origin)
             found = own._replace(period_error=found.period_error, reason=found.reason)
@@ -136,9 +156,11 @@ def _from_light(
     else:
         raise AtmgridError(f"{lights[0].source} holds phases, which do not tell the period. Give --period.")
 
-    orbit, swapped = None, False
+    orbit, swapped, lags = None, False, []
     if velocities:
+        check_orbital_speeds(speeds, found.period)
         found, orbit, swapped = with_velocities(found, velocities, timed)
+        lags = out_of_step(velocities, orbit, bool(found.period_error)) if timed else []
     sketch = found.sketches[0]
     steady = (
         not timed or series.span > _FEWEST_ORBITS * found.period or sketch.geometry.radius_sum > DISTORTED
@@ -164,12 +186,19 @@ def _from_light(
     ephemeris = {"orbit.period": found.period_error, "orbit.t0": has_times, "orbit.phase_shift": in_phase}
     draft.free[:0] = [key for key, free in ephemeris.items() if free]
     if found.period_error:
-        reason = "refined from --period" if period else found.reason
-        draft.found.insert(1, f"P = {found.period:.8g} days ({reason}).")
+        draft.found.insert(1, f"P = {found.period:.8g} days ({found.reason}).")
     else:
         draft.assumed.insert(0, f"P = {found.period:.8g} days, as given. These data do not measure it.")
     depth = "shallower minimum, as the velocities show" if swapped else "deeper minimum"
     draft.found.insert(1, f"Star 1 is eclipsed at {when}, in the {depth}.")
+    draft.cautions.extend(lags)
+    ingress = found.period * min(polisher.binary.radii) / math.pi  # the smaller star moves by its diameter
+    draft.cautions.extend(unstated_exposures(lights, ingress))
+    if swapped:
+        draft.cautions.append(
+            f"Star 1 is the star of the --rv 1 velocities, here the one with the shallower eclipse, and {teff:g} K is "
+            "taken as its temperature. If that is the other star's, exchange 1 and 2 in --rv."
+        )
     if found.dips[1].significance < SEEN and not polisher.binary.orbit.eccentricity:
         draft.cautions.append(
             "No second eclipse is seen, so the orbit may be eccentric, and star 2 hotter than this."
@@ -179,4 +208,8 @@ def _from_light(
             f"The model misses the binned curve by {math.sqrt(polisher.misfit):.0f} times its noise. Spots, "
             "pulsations, drifts or a disc may be the cause, and the kind of binary is less sure."
         )
+        if polisher.binary.third_light is not None:
+            draft.cautions.append(
+                "The third light may only be standing in for that misfit, and it moves the radii. Fit without it too."
+            )
     return draft, found if timed else None

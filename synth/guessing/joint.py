@@ -19,7 +19,7 @@ def with_velocities(
     shape = found.sketches[0].geometry
     velocities.conjunction = 0.0 if timed else shape.shift
     if timed:  # count phases from the deeper minimum, as velocities against phase must
-        found = _counted_from(found, shape.shift)
+        found = counted_from(found, shape.shift)
         orbit = velocities.on_ephemeris(
             found.period, found.period_error, found.origin, shape.ecosw, shape.esinw
         )
@@ -44,7 +44,7 @@ def with_velocities(
     return found._replace(period=orbit.period), orbit, swapped
 
 
-def _counted_from(found: Ephemeris, phase: float) -> Ephemeris:
+def counted_from(found: Ephemeris, phase: float) -> Ephemeris:
     sketches = [
         sketch._replace(geometry=sketch.geometry._replace(shift=sketch.geometry.shift - phase))
         for sketch in found.sketches
@@ -56,10 +56,12 @@ def _counted_from(found: Ephemeris, phase: float) -> Ephemeris:
 def require_motion(velocities: Velocities, orbit: Spectroscopic) -> None:
     if velocities.constant_chi2 - orbit.chi2 < max(DECISIVE, 0.5 * velocities.constant_chi2):
         raise AtmgridError(
-            f"The velocities do not follow the orbit of {orbit.period:.7g} days: it lowers their χ² only from "
-            f"{velocities.constant_chi2:.0f} to {orbit.chi2:.0f}. Check the zero of their times, or leave them out."
+            f"The velocities in {velocities.sources} do not follow the orbit of {orbit.period:.7g} days: it lowers "
+            f"their χ² only from {velocities.constant_chi2:.0f} to {orbit.chi2:.0f}. Check the zero of their "
+            "times, give the right --period, or leave them out."
         )
     if min(orbit.amplitudes.values()) <= 0.0:
         raise AtmgridError(
-            "The two stars' velocities rise and fall together. Check which file is which star's."
+            f"The two stars' velocities, in {velocities.sources}, rise and fall together, as if they were one star's. "
+            "Give each star its own file, or name the columns of one file rv1 and rv2."
         )

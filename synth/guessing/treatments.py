@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,22 @@ _RED = (
 _FEWEST_RUNS = 30  # with which white noise reaches that ratio about once in a hundred curves
 _FEWEST_FOR_JITTER = 10
 _CLIP = 5.0
+_BLURRED = 0.05  # an exposure, as a share of an ingress, beyond which the radii begin to feel it
+_LONGEST_EXPOSURE = 0.025  # days: a little over Kepler's half hour
+
+
+def unstated_exposures(curves: Sequence[Observations], ingress: float) -> Iterator[str]:
+    """A caution for each curve with no exposure, whose steady cadence is long beside an `ingress` in days."""
+    for curve in curves:
+        if curve.axis == "time" and not curve.exposure.any() and len(curve) > _RUN:
+            steps = np.diff(np.sort(curve.stamps))
+            cadence = float(np.median(steps))
+            steady = np.mean(np.abs(steps - cadence) < 0.01 * cadence) > 0.8
+            if steady and _BLURRED * ingress < cadence < _LONGEST_EXPOSURE:
+                yield (
+                    f"{curve.source} states no exposure, but has a point every {1440 * cadence:.3g} minutes. Exposures "
+                    f"so long would blur the eclipses and bias the radii; if they are, give --exposure {cadence:.4g}."
+                )
 
 
 def treatment(curve: Observations, found: Ephemeris | None) -> dict[str, Any]:

@@ -25,6 +25,7 @@ _SHORTEST = 0.2  # days: about the period of two dwarfs in contact
 _SPARE = 3  # velocities beyond the number of unknowns, without which any period fits
 _DECISIVE = 16.0  # in χ²: four standard deviations
 _MOST_E = 0.67  # in each of e cos ω and e sin ω, which keeps e below 0.95
+_MOST_TRIALS = 1000  # periods to each side of a given one: 50 cycles more or fewer
 #: Starting values of (e cos ω, e sin ω).
 _SHAPES = ((0.0, 0.0), (0.4, 0.0), (0.0, 0.4), (-0.4, 0.0), (0.0, -0.4))
 
@@ -51,6 +52,7 @@ class Velocities:
         )
         self.timed = np.concatenate([np.full(len(curve), curve.axis == "time") for curve in curves])
         self.star = np.concatenate([np.full(len(curve), curve.star) for curve in curves])
+        self.sources = " and ".join(dict.fromkeys(curve.source for curve in curves))
         self.conjunction = 0.0
         self.stars = sorted({int(star) for star in self.star})
 
@@ -60,6 +62,15 @@ class Velocities:
     def decisive(self, chi2: float) -> float:
         """The difference in χ² that counts, beside a fit this good, if the errors may be too small."""
         return _DECISIVE * max(1.0, chi2 / max(1, len(self) - len(self.stars) - 3))
+
+    def needed(self, free_period: bool) -> int:
+        """How many velocities it takes to fix γ, each K, the epoch, e and ω, and perhaps the period."""
+        return len(self.stars) + 4 + free_period + _SPARE
+
+    def can_time(self, period: float) -> bool:
+        """Whether they are enough, and span enough, to measure the period of an orbit whose epoch is known."""
+        enough = len(self) >= len(self.stars) + 2 + _SPARE
+        return bool(enough and self.timed.all() and np.ptp(self.stamps) > 0.5 * period)
 
     @property
     def constant_chi2(self) -> float:
@@ -100,6 +111,25 @@ class Velocities:
         trials = [self.solved(period + shift * error, t0, ecosw, esinw)[0] for shift in shifts]
         return trials[int(np.argmin([trial.chi2 for trial in trials] + shifts**2))]
 
+    def timed_from(
+        self, period: float, within: float, t0: float, ecosw: float, esinw: float
+    ) -> tuple[Spectroscopic, float]:
+        """The orbit with this epoch and shape, and its period's error. That moves by up to the fraction `within`.
+
+        The minimum next to `period` is kept unless another, with a different count of cycles, is decisively better.
+        """
+        step = 0.05 * period**2 / np.abs(self.stamps - t0).max()  # moves the furthest by 0.05 of a cycle
+        count = min(int(within * period / step), _MOST_TRIALS)
+        trials = [self.solved(period + k * step, t0, ecosw, esinw)[0] for k in range(-count, count + 1)]
+        near, far = (
+            self.improved(start, (step, 0.0, 0.0, 0.0))
+            for start in (trials[count], min(trials, key=lambda trial: trial.chi2))
+        )
+        best = far if near.chi2 - far.chi2 > self.decisive(far.chi2) else near
+        change = self.solved(best.period + 0.01 * step, *best[1:4])[1] - self.solved(*best[:4])[1]
+        scatter = math.sqrt(self.decisive(best.chi2) / _DECISIVE)
+        return best, float(scatter * 0.01 * step / max(np.linalg.norm(change), 0.01))
+
     def with_any_epoch(self, period: float, ecosw: float, esinw: float) -> Spectroscopic:
         """The best epoch, out of 100, at which star 2 is in front."""
         middle = float(np.median(self.stamps[self.timed]))
@@ -110,7 +140,7 @@ class Velocities:
         """The whole orbit, at a given period or at the one that stands out."""
         if not self.timed.all():
             raise AtmgridError("With no light curve, a guess needs the velocities against time, not phase.")
-        needed = len(self.stars) + 4 + (period is None) + _SPARE
+        needed = self.needed(period is None)
         if len(self) < needed:
             raise AtmgridError(
                 f"{len(self)} velocities cannot fix an orbit; that takes at least {needed}. Add a light curve"
@@ -134,11 +164,17 @@ class Velocities:
             raise AtmgridError(
                 f"The velocities span {span:.4g} days, which is less than one orbit. Give --period."
             )
-        circular = self.improved(best._replace(ecosw=0.0, esinw=0.0), self._steps(best.period, 0.0))
+        circular = self.improved(best._replace(ecosw=0.0, esinw=0.0), self.steps(best.period, 0.0))
         return circular if circular.chi2 - best.chi2 < self.decisive(best.chi2) else best
 
-    def _steps(self, period: float, in_shape: float) -> tuple[float, ...]:
-        return 0.1 * period * min(period / np.ptp(self.stamps), 0.1), 0.1 * period, in_shape, in_shape
+    def steps(self, period: float, in_shape: float) -> tuple[float, ...]:
+        """Scales of the period, the epoch, e cos ω and e sin ω, for `improved`."""
+        return (
+            0.1 * period * period / max(np.ptp(self.stamps), 10.0 * period),
+            0.1 * period,
+            in_shape,
+            in_shape,
+        )
 
     def _periods(self) -> list[float]:
         """The periodogram's peaks, and the doubles of the best: an eccentric orbit has power at half its period."""
@@ -158,5 +194,5 @@ class Velocities:
             self.solved(period, middle + period * k / 8, *shape)[0] for k in range(8) for shape in _SHAPES
         ]
         starts.sort(key=lambda trial: (min(trial.amplitudes.values()) < 0.0, trial.chi2))
-        ends = [self.improved(start, self._steps(period, 0.2)) for start in starts[:2]]
+        ends = [self.improved(start, self.steps(period, 0.2)) for start in starts[:2]]
         return min(ends, key=lambda end: end.chi2 if math.isfinite(end.chi2) else math.inf)

@@ -135,7 +135,7 @@ def _mission(layout: _Layout, band: str | None, given: Mapping[str, int | None])
         elif name == "PDCSAP_FLUX":
             archive.notes.append(
                 "PDCSAP_FLUX is used, from which the pipeline has taken trends and the light of other stars. "
-                "For the plain aperture sum, give columns: {flux: SAP_FLUX}."
+                "For the plain aperture sum, give columns: {flux: SAP_FLUX} in the setup file."
             )
         elif len(layout.find(r"(\w+_)?flux|fcor|fraw")) > 1:
             archive.notes.append(

@@ -4,10 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from atmgrid import AtmgridError
+
+from .checks import MOST_CYCLES
 
 if TYPE_CHECKING:
     from atmgrid._support.text import Table
+
+_FOLDED = 2.0  # the phases of a folded curve stay below this
 
 
 @dataclass(frozen=True)
@@ -38,6 +44,11 @@ def by_position(
     `groups` holds the kinds that the axis and the measurement may be, and `stated` those that the user named.
     """
     kinds = [next((k for k in group if k in stated or len(group) == 1), "") for group in groups]
+    first = np.abs(table.column(0)) if not given and not kinds[0] and table.is_numeric(0) else np.zeros(0)
+    first = first[np.isfinite(first)]
+    size = np.median(first) if first.size else 0.0
+    if size > MOST_CYCLES and "time" in groups[0]:
+        kinds[0] = "time"
     numbered = f"columns: {{time: 1, {groups[1][-1]}: 2, error: 3}}"
     if given and not all(kind in given for kind in kinds):
         raise AtmgridError(
@@ -45,10 +56,10 @@ def by_position(
             f"{' or '.join(groups[1])}, as in {numbered}."
         )
     if not all(kinds):
-        example = f"phase,{groups[1][-1]}"
+        example = f"{kinds[0] or ('time' if size > _FOLDED else 'phase')},{kinds[1] or groups[1][-1]}"
         raise AtmgridError(
             f"{table.source}: has no header, so say what it holds: "
-            f"{', and '.join(' or '.join(group) for group in groups if len(group) > 1)}. "
+            f"{', and '.join(' or '.join(group) for group, kind in zip(groups, kinds, strict=True) if not kind)}. "
             f"Give --columns {example} (in Python, columns=), or add a first line such as {example},error."
         )
     if not given and table.width not in ((3,) if "error" in stated else (2, 3)):

@@ -121,9 +121,8 @@ def _left_out(
     if left_out.all():
         raise AtmgridError(f"{table.source}: has no row with a value and an error: {', and '.join(reasons)}.")
     if reasons:
-        notes.append(
-            f"{table.source}: left out {left_out.sum()} of {left_out.size} rows: {', and '.join(reasons)}."
-        )
+        why = f": {', and '.join(reasons)}" if reasons[1:] else reasons[0].removeprefix(str(left_out.sum()))
+        notes.append(f"{table.source}: left out {left_out.sum()} of {left_out.size} rows{why}.")
     if (doubtful := doubtful & ~left_out & np.isfinite(errors)).any():
         notes.append(
             f"{table.source}: line {table.lines[rows.kept][doubtful][0]} holds {values[doubtful][0]:g}, which is "

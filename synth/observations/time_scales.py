@@ -27,6 +27,8 @@ _AMONG = 100.0  # an epoch as near as this was measured from those data
 _NEAR = 3000.0  # more than BTJD − BKJD, so that an old epoch on one of these is never moved to the other
 _POSSIBLE = 4e4  # no data lie over a century from their epoch
 
+#: The end of the note on a routine shift, by which it is told from the notes on doubts.
+SHIFTED = "which is taken to be the scale of orbit.t0."
 _STATE_IT = "Name its time column for its zero, as in BJD-2450000, or give time_offset."
 
 
@@ -55,7 +57,7 @@ def on_one_scale(curves: Sequence[Observations], t0: float) -> tuple[list[Observ
         moved = [_shifted(curve, zero) for curve in curves]
         notes += [
             f"{curve.source}: its times are {scale_name(offset)}; {offset - zero:+.10g} days puts them on "
-            f"{scale_name(zero)}, which is taken to be the scale of orbit.t0."
+            f"{scale_name(zero)}, {SHIFTED}"
             for curve, offset in stated
             if offset != zero
         ]
