@@ -5,10 +5,13 @@ import click
 import atmgrid
 
 from . import fit, guess, model
+from .compiling import with_compiling_notice
 
 main = atmgrid.Group(
     "synth",
-    commands=[*model.COMMANDS, *guess.COMMANDS, *fit.COMMANDS],
+    commands=[
+        with_compiling_notice(command) for module in (model, guess, fit) for command in module.COMMANDS
+    ],
     help="Light curves, velocities, broadening kernels, spectra, images and fits of close binaries.",
     context_settings={"help_option_names": ["-h", "--help"]},
 )

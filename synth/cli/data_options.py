@@ -13,12 +13,22 @@ if TYPE_CHECKING:
 
 Entries = tuple[str, ...]
 
+_STARS = {"1": 1, "a": 1, "primary": 1, "2": 2, "b": 2, "secondary": 2}
+_EXAMPLES = {
+    "--data": " Put the band first, as in TESS=lc.fits; `atmgrid bands` lists the names.",
+    "--rv": " Put the star first, as in 1=rv1.csv. Give a file that holds both stars twice, as 1= and as 2=.",
+}
+
+
+def _star(name: str) -> int | None:
+    return _STARS.get(re.sub("^(star|rv)", "", name.strip().lower()))
+
 
 def _named(option: str, form: str, entries: Entries) -> list[tuple[str, str]]:
     pairs = [tuple(part.strip() for part in entry.split("=", 1)) for entry in entries]
     for entry, pair in zip(entries, pairs, strict=True):
         if len(pair) != 2 or not all(pair):
-            raise AtmgridError(f"{option} takes {form}, not {entry!r}.")
+            raise AtmgridError(f"{option} takes {form}, not {entry!r}.{_EXAMPLES.get(option, '')}")
     return [(name, value) for name, value in pairs]
 
 
@@ -57,7 +67,9 @@ def with_further_curves(data: Entries, rv: Entries, words: Entries) -> tuple[Ent
     for word in words:
         if "=" not in word:
             raise AtmgridError(f"Unexpected {word!r}. Give curves as BAND=FILE, and free keys with commas.")
-        is_velocity = rv and word.partition("=")[0] in ("1", "2")
+        if rv and word.startswith("B=") and any(entry.upper().startswith("A=") for entry in rv):
+            raise AtmgridError(f"{word} could be a band or a star. Put --data or --rv before it.")
+        is_velocity = rv and (name := word.partition("=")[0]).upper() != "B" and _star(name)
         data, rv = (data, (*rv, word)) if is_velocity else ((*data, word), rv)
     return data, rv
 
@@ -71,12 +83,11 @@ def data_entries(
 ) -> list[dict[str, Any]]:
     """A setup's `data`: the `written` curves and those of --data and --rv. The other flags apply to them all."""
     lights, speeds = _named("--data", "BAND=FILE", data), _named("--rv", "STAR=FILE", rv)
-    speeds = [(f"rv{re.sub('^(star|rv)', '', star.lower())}", file) for star, file in speeds]
-    if any(name not in ("rv1", "rv2") for name, _ in speeds):
-        raise AtmgridError("--rv takes 1=FILE or 2=FILE.")
+    if unknown := [name for name, _ in speeds if not _star(name)]:
+        raise AtmgridError(f"--rv takes 1=FILE or 2=FILE, and {unknown[0]!r} is neither star.")
     entries: list[dict[str, Any]] = [dict(entry) for entry in written]
     entries += [{"file": file, "band": band} for band, file in lights]
-    entries += [{"file": file, "star": int(name[-1])} for name, file in speeds]
+    entries += [{"file": file, "star": _star(name)} for name, file in speeds]
     names = [entry.get("band") or f"rv{entry['star']}" for entry in entries]
     kinds = _by_curve("--columns", columns, names)
     lengths = _by_curve("--exposure", exposure, [entry["band"] for entry in entries if entry.get("band")])

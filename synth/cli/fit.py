@@ -1,5 +1,8 @@
 """The commands that fit and import systems."""
 
+import contextlib
+import shlex
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +12,8 @@ import atmgrid
 import synth
 
 from .data_options import data_entries, number_pairs, with_further_curves
+from .earlier_files import keeping
+from .guess import SETUP
 from .model import FILE, accuracy, output, system_file
 
 CHAIN = "chain.npz"
@@ -23,6 +28,22 @@ _RESULTS = (
     "parameters.tex",
     "chain.nc",
 )
+
+
+def _check_roles(system_file: Path, setup_file: Path | None) -> None:
+    """Refuse a setup in the place of the system, or the reverse, before each of its keys is called unknown."""
+    from atmgrid._support.text import read_yaml
+
+    usage = "The system comes first, as in: synth fit start.yaml --setup setup.yaml -o fit"
+    for path, own, foreign, mistake in (
+        (system_file, "orbit", "data", "a setup file, not a system"),
+        (setup_file, "data", "orbit", "a system file, not a setup"),
+    ):
+        keys: Any = ()
+        with contextlib.suppress(atmgrid.AtmgridError), warnings.catch_warnings(action="ignore"):
+            keys = read_yaml(path) if path else ()  # its own reader reports any fault
+        if foreign in keys and own not in keys:
+            raise atmgrid.AtmgridError(f"{path} is {mistake}. {usage}")
 
 
 @click.command()
@@ -115,6 +136,7 @@ def fit(
 
     if data_folder and not setup_file:
         raise atmgrid.AtmgridError("--data-folder says where a setup's files are, so it needs --setup.")
+    _check_roles(system_file, setup_file)
     written = read_setup(setup_file, data_folder) if setup_file else Setup()
     flagged = {
         "data": data_entries(*with_further_curves(data, rv, more), columns, exposure, written.data),
@@ -132,8 +154,14 @@ def fit(
             f"--{next(iter(sampling))} is for posterior sampling, which needs --steps."
         )
     if not setup.data:
+        beside = system_file.parent / SETUP
+        hint = (
+            f" Did you mean --setup {shlex.quote(str(beside))}?"
+            if not setup_file and beside.is_file()
+            else ""
+        )
         raise atmgrid.AtmgridError(
-            "Give observations with --data BAND=FILE or --rv STAR=FILE, or under data in a --setup file."
+            f"Give observations with --data BAND=FILE or --rv STAR=FILE, or under data in a --setup file.{hint}"
         )
     for source in (*(entry.file for entry in setup.data), *[setup_file] * bool(setup_file)):
         if source and source.resolve() in [(output / name).resolve() for name in _RESULTS]:
@@ -156,7 +184,9 @@ def fit(
         )
     else:
         result = problem.least_squares(workers=setup.workers, progress=True)
-    result.save(output)
+    best = output / "best.yaml"
+    with keeping(best) if best.resolve() == system_file.resolve() else contextlib.nullcontext():
+        result.save(output)
     click.echo(result)
     if not setup.steps and (output / "samples.csv").exists():
         click.echo(f"Note: samples.csv, chain.nc and {CHAIN} in {output} are from an earlier run.", err=True)

@@ -2,6 +2,7 @@
 
 import contextlib
 import shlex
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +12,7 @@ import atmgrid
 import synth
 
 from .data_options import data_entries, with_further_curves
+from .earlier_files import keeping
 from .model import FILE
 
 if TYPE_CHECKING:
@@ -28,6 +30,19 @@ def _against_time(entry: "DataFile") -> "tuple[DataFile, synth.Observations]":
             if (again := timed.read()).axis == "time" and (again.stamps[:3] != curve.stamps[:3]).any():
                 return timed, again
     return entry, curve
+
+
+def _unused_stars(entries: "Sequence[DataFile]", curves: "Sequence[synth.Observations]") -> Iterator[str]:
+    """A warning for each file that also holds the velocities of a star for which none were given."""
+    for entry, curve in zip(entries, curves, strict=True):
+        if entry.star and all(other.star != 3 - entry.star for other in entries):
+            with contextlib.suppress(atmgrid.AtmgridError):
+                other = entry.model_copy(update={"star": 3 - entry.star}).read()
+                if other.values.tolist() != curve.values.tolist():
+                    yield (
+                        f"{curve.source} also holds star {other.star}'s velocities, without which the masses are "
+                        f"not measured. Add --rv {shlex.quote(f'{other.star}={curve.source}')}."
+                    )
 
 
 @click.command()
@@ -48,8 +63,8 @@ def _against_time(entry: "DataFile") -> "tuple[DataFile, synth.Observations]":
     "--period",
     type=float,
     metavar="DAYS",
-    help="The orbital period. It is refined if an eclipse is seen twice, but never doubled or halved. "
-    "Default: search for it.",
+    help="The orbital period. It is refined if the eclipses or the velocities measure it, but never doubled or "
+    "halved. Default: search for it.",
 )
 @click.option("--teff", type=float, metavar="K", help="Star 1's temperature. Default: 6000.")
 @click.option(
@@ -72,8 +87,8 @@ def guess(
 ) -> None:
     """Find a starting system from the data alone.
 
-    It writes start.yaml and setup.yaml, ready for fit. Star 1 is the one eclipsed at the deeper minimum, unless
-    velocities say otherwise. A file with both times and phases is read by time.
+    It writes start.yaml and setup.yaml, ready for fit, and keeps earlier ones under numbered names. Star 1 is the one
+    eclipsed at the deeper minimum, unless velocities say otherwise. A file with both times and phases is read by time.
     """
     from ..fitting.setup_file import Setup, read_setup, write_setup
     from ..guessing.guess import guess as guessed
@@ -98,11 +113,14 @@ def guess(
     ]
     free = setup.free or found.free
     ready = Setup(**setup.model_dump(exclude_defaults=True) | {"data": entries, "free": free})
-    synth.save(found.system, output / START, comment=found.account)
-    write_setup(ready, output / SETUP, comment=f"For: synth fit {START} --setup {SETUP} -o fit")
+    with keeping(output / START), keeping(output / SETUP):
+        synth.save(found.system, output / START, comment=found.account)
+        write_setup(ready, output / SETUP, comment=f"For: synth fit {START} --setup {SETUP} -o fit")
 
     for note in dict.fromkeys(note for curve in curves for note in curve.notes):
         click.echo(f"Note: {note}", err=True)
+    for warning in _unused_stars(given, curves):
+        click.echo(f"Warning: {warning}", err=True)
     if setup.free or setup.bounds or setup.priors:
         try:
             synth.Problem(found.system, curves, free, bounds=setup.bounds, priors=setup.priors)
