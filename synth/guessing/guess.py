@@ -208,8 +208,4 @@ def _from_light(
             f"The model misses the binned curve by {math.sqrt(polisher.misfit):.0f} times its noise. Spots, "
             "pulsations, drifts or a disc may be the cause, and the kind of binary is less sure."
         )
-        if polisher.binary.third_light is not None:
-            draft.cautions.append(
-                "The third light may only be standing in for that misfit, and it moves the radii. Fit without it too."
-            )
     return draft, found if timed else None

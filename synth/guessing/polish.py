@@ -6,6 +6,7 @@ with an albedo of 0 and that with an albedo of 1. The weights give star 2's temp
 
 from __future__ import annotations
 
+import copy
 import math
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ from scipy.optimize import least_squares, nnls
 
 from ..integration.evaluation import evaluate
 from ..numerics.compiled import Floats
-from .folding import bin_labels, wrapped
+from .folding import DECISIVE, bin_labels, wrapped
 from .kinds import MASS_RATIOS, Binary, Known, brighter, lenient, system_of, usual_albedo, within_lobes
 from .series import Series
 from .spheres import MOST_ESINW, Sketch
@@ -24,7 +25,7 @@ LOG_MASS_RATIO_WIDTH = 0.7
 ALBEDO_WIDTH = 0.5
 
 _BINS = 28  # across each eclipse, and round the orbit
-_ACCURACY = 0.4  # takes a third of the time for a contact binary
+_ACCURACY = 0.8  # the least that keeps eclipses well within _OWN_ERROR; at 0.5 they are off by ten times that
 _OWN_ERROR = 1e-4  # of the flux, from that accuracy and from the bins; thrice as much for an envelope
 _STEP = 0.02  # of each number's own scale, for derivatives: far above the model's roughness
 _PER_NUMBER = 8.0  # what a further free number must gain in χ², as in the Bayesian information criterion
@@ -197,6 +198,7 @@ class Polisher:
 
 def best_binary(polishers: list[Polisher]) -> Polisher:
     """Give every trial a few steps, and the better ones more."""
+    may_be_circular = any(not polisher.binary.orbit.eccentricity for polisher in polishers)
     for steps, keep, within in ((2, 4, 30.0), (4, 2, 5.0), (5, 1, 1.0)):
         for polisher in polishers:
             polisher.descend(steps)
@@ -215,6 +217,12 @@ def best_binary(polishers: list[Polisher]) -> Polisher:
         before = best.result
         if before.scatter < 2.0 or best.descend(5).chi2 > 0.7 * before.chi2:
             break
+    if may_be_circular and best.binary.orbit.eccentricity:
+        # Circular trials have half as many bins, so chance can favour either. On the same bins it cannot.
+        circular = copy.copy(best)
+        circular.binary = best.binary._replace(orbit=best.binary.orbit._replace(lag=0.0, esinw=0.0))
+        if circular.descend(4).chi2 < best.result.chi2 + DECISIVE * best.result.scatter:
+            return circular
     return best
 
 

@@ -5,6 +5,7 @@ import pytest
 
 import synth
 from atmgrid import AtmgridError
+from synth.guessing import polish
 from synth.guessing.ephemeris import find_ephemeris
 from synth.guessing.guess import guess
 from synth.guessing.period import find_period, repeatability
@@ -78,3 +79,14 @@ def test_a_given_period_stands_if_no_eclipse_repeats():
 def test_too_few_eclipses_are_explained(curve, message):
     with pytest.raises(AtmgridError, match=message):
         guess([synth.Observations(band="V", time=curve.time, flux=curve.flux, error=NOISE)])
+
+
+def test_the_coarse_model_of_the_polish_is_within_its_stated_error():
+    orbit = {"period": 60, "inclination": 88.5, "k1": 28, "k2": 44}
+    giant = synth.System(orbit=orbit, star1={"teff": 5000, "radius": 8}, star2={"teff": 5700, "radius": 0.8})
+    phase = np.linspace(0.0, 0.02, 11)  # through the dwarf's transit
+    coarse, fine = (
+        synth.light_curve(giant.replace({"accuracy": accuracy}), phase).flux.values
+        for accuracy in (polish._ACCURACY, 1.5)
+    )
+    assert coarse == pytest.approx(fine, rel=0.3 * polish._OWN_ERROR, abs=0)
