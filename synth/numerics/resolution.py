@@ -63,13 +63,16 @@ FOR_SHARP_CUSP = 1.6  # the factor on the accuracy with which such a star reads 
 class Resolution(NamedTuple):
     accuracy: float
 
-    def _scaled(self, count: float) -> int:
-        return max(3, math.ceil(count * self.accuracy))
+    def _scaled(self, count: float, needed: int) -> int:
+        """Below accuracy 1 only the surplus over `needed` is cut: with fewer nodes, errors soon reach per cents."""
+        return max(
+            3, math.ceil(max(count * self.accuracy, min(count, needed + (count - needed) * self.accuracy)))
+        )
 
     def slices(self, traits: Iterable[Trait]) -> tuple[int, int]:
         """The planes across a star when nothing is in the way, and the nodes in each."""
         planes, nodes = zip(_PLAIN, *(_SLICES[trait] for trait in traits), strict=True)
-        return self._scaled(max(planes)), self._scaled(max(nodes))
+        return self._scaled(max(planes), 8), self._scaled(max(nodes), 9)
 
     def harmonics(self, traits: frozenset[Trait]) -> tuple[int, int, int]:
         """The rings, the sectors in a quadrant and the highest degree for a star that nothing hides."""
@@ -78,11 +81,11 @@ class Resolution(NamedTuple):
             (36, 192) if Trait.CUSPED in traits else (24, 48) if Trait.POINTED in traits else (18, 32)
         )
         if not traits:
-            return self._scaled(20), self._scaled(4), self._scaled(12)
+            return self._scaled(20, 14), self._scaled(4, 3), self._scaled(12, 8)
         degree = sharp if Trait.SHARP_LIMB in traits else plain
         least = 128 if Trait.SPOTLIT in traits else 96 if traits & {Trait.HEATED, Trait.KINKED} else 36
         rings = max(degree + 16, least)
-        return self._scaled(rings), self._scaled(6), self._scaled(degree)
+        return self._scaled(rings, 20), self._scaled(6, 4), self._scaled(degree, 12)
 
     def profile_samples(self, sharp_limb: bool) -> int:
         """Angles at which a cube's profiles are read."""
@@ -90,33 +93,33 @@ class Resolution(NamedTuple):
 
     def profile_degree(self, sharp_limb: bool) -> int:
         """Of the polynomials that stand for a cube's profiles; a slice's nodes must integrate them."""
-        return self._scaled(40 if sharp_limb else 12)
+        return self._scaled(40 if sharp_limb else 12, 8)
 
     def arcs(self, shadowed: bool) -> int:
         """Parabolic arcs in each marking on a star; the edges of shadows need more."""
-        return self._scaled(96 if shadowed else 36)
+        return self._scaled(96 if shadowed else 36, 24)
 
     def rings(self, faint: bool, sharp: bool) -> int:
         """Of the mesh on which irradiation is found. A narrow penumbra or a shadow is `sharp`."""
-        return self._scaled(28 if faint else 96 if sharp else 48)
+        return self._scaled(28 if faint else 96 if sharp else 48, 12)
 
     def sectors(self, shaded: bool, detailed: bool) -> int:
         """In each quadrant of that mesh."""
-        return self._scaled(18 if shaded else 6 if detailed else 4)
+        return self._scaled(18 if shaded else 6 if detailed else 4, 3)
 
     @property
     def turns(self) -> int:
         """At how many steps round a circular orbit irradiation is found for a tilted star. It is odd."""
-        return 2 * self._scaled(7) + 1
+        return 2 * self._scaled(7, 3) + 1
 
     def separations(self, eccentricity: float) -> int:
         """At how many separations irradiation is found on an eccentric orbit."""
-        return self._scaled(4 + 10 * eccentricity) if eccentricity > 1e-9 else 1
+        return self._scaled(4 + 10 * eccentricity, 3) if eccentricity > 1e-9 else 1
 
     @property
     def disc_slices(self) -> tuple[int, int]:
         """On the disc, the planes between two breaks, and the nodes between two edges."""
-        return self._scaled(8), self._scaled(8)
+        return self._scaled(8, 6), self._scaled(8, 6)
 
     @property
     def series_tolerance(self) -> float:

@@ -55,7 +55,10 @@ class System(Part):
         (),
     )
     accuracy: Number = setting(
-        "A factor on the count of every quadrature; the time grows about as its square.", 1.0, ge=0.25, le=8
+        "A factor on the count of every quadrature; above 1, the time grows about as its square.",
+        1.0,
+        ge=0.25,
+        le=8,
     )
     distance: Number | None = setting(
         "The distance, which gives the curves magnitudes.", None, unit="pc", gt=0

@@ -75,6 +75,13 @@ def test_the_default_accuracy_is_converged(kind):
     )
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_lowest_accuracy_is_good_to_a_thousandth(kind):
+    system = random_system(kind, 101)
+    rough, usual = (synth.light_curve(system.replace({"accuracy": a}), PHASES) for a in (0.25, 1.0))
+    assert_same(rough, usual, 1e-3, rv=0.5)
+
+
 @pytest.mark.parametrize("q", [0.01, 0.3, 1.0, 100.0])
 @pytest.mark.parametrize("reflection", [False, True])
 def test_stars_that_touch_are_the_thinnest_envelope(q, reflection):
