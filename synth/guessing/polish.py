@@ -25,7 +25,7 @@ LOG_MASS_RATIO_WIDTH = 0.7
 ALBEDO_WIDTH = 0.5
 
 _BINS = 28  # across each eclipse, and round the orbit
-_ACCURACY = 0.8  # the least that keeps eclipses well within _OWN_ERROR; at 0.5 they are off by ten times that
+_ACCURACY = 0.8  # keeps eclipses well within _OWN_ERROR
 _OWN_ERROR = 1e-4  # of the flux, from that accuracy and from the bins; thrice as much for an envelope
 _STEP = 0.02  # of each number's own scale, for derivatives: far above the model's roughness
 _PER_NUMBER = 8.0  # what a further free number must gain in χ², as in the Bayesian information criterion
