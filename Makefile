@@ -20,7 +20,9 @@ install: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or newer is needed; try make PYTHON=python3.13" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
+	@# pip would make the bytecode on one core, and leave another idle. Some packages ship files that have none.
+	$(BIN)/python -m compileall -qq .venv/lib & $(BIN)/synth compile; status=$$?; wait; exit $$status
 	touch $@
 
 test: install

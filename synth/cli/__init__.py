@@ -4,13 +4,14 @@ import click
 
 import atmgrid
 
-from . import fit, guess, model
-from .compiling import with_compiling_notice
+from . import compiling, fit, guess, model
 
 main = atmgrid.Group(
     "synth",
     commands=[
-        with_compiling_notice(command) for module in (model, guess, fit) for command in module.COMMANDS
+        compiling.with_compiling_notice(command)
+        for module in (model, guess, fit, compiling)
+        for command in module.COMMANDS
     ],
     help="Light curves, velocities, broadening kernels, spectra, images and fits of close binaries.",
     context_settings={"help_option_names": ["-h", "--help"]},
