@@ -8,8 +8,8 @@ from typing import Any
 
 import numba
 
-from .grid import TEFF, Array
 from ..._support.compiling import NO_C_ENTRY
+from .grid import TEFF, Array
 from .tables import Bins, Rows
 
 index: Any = numba.uint64
