@@ -8,8 +8,8 @@ from atmgrid import AtmgridError
 
 from .. import orbit
 from ..numerics.constants import DAY, KM, R_SUN
-from ..observations.checks import check_orbital_speeds
 from ..observations.curve import Observations
+from ..observations.speeds import check_orbital_speeds
 from ..system import System
 from ..system.whole import cubes_of
 

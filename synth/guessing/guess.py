@@ -12,8 +12,8 @@ import numpy as np
 import atmgrid
 from atmgrid import AtmgridError
 
-from ..observations.checks import check_orbital_speeds
 from ..observations.curve import Observations
+from ..observations.speeds import check_orbital_speeds
 from ..observations.time_scales import SHIFTED, on_one_scale
 from ..system import System
 from . import start

@@ -1,24 +1,19 @@
 """Errors and values that no true observation has."""
 
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 import numpy as np
 
 from atmgrid import AtmgridError
 
 from ..numerics.compiled import Bools, Floats
-from ..numerics.constants import DAY, GM_SUN, KM, LIGHT_SPEED_KMS
-
-if TYPE_CHECKING:
-    from .curve import Observations
+from ..numerics.constants import LIGHT_SPEED_KMS
 
 #: Names the first of some rows for a message, as in "line 7 (and 2 more)".
 Place = Callable[[Bools], str]
 
 MOST_CYCLES = 1e4  # a larger phase is a date
-_HEAVIEST = 3000.0  # M☉: ten times any star. Velocities in m/s raise the mass function by 10⁹
-_IN_METRES = "If they are in m/s, say so in the header, as in rv (m/s), or in a comment: # velocities in m/s"
+IN_METRES = "If they are in m/s, say so in the header, as in rv (m/s), or in a comment: # velocities in m/s"
 _MAGNITUDES = 25.0  # no star strays further from its median; 99.99 and its like mark missing values
 
 
@@ -67,20 +62,5 @@ def check_values(axis: str, kind: str, columns: Floats, place: Place, source: st
         what = "magnitude; fluxes go in a column called flux" if kind == "mag" else "speed in km/s"
         raise AtmgridError(
             f"{source}: {place(wild)} holds {values[wild][0]:g}, which is not a {what}. "
-            f"Write NaN for a missing value.{f' {_IN_METRES}' if kind == 'rv' else ''}"
+            f"Write NaN for a missing value.{f' {IN_METRES}' if kind == 'rv' else ''}"
         )
-
-
-def check_orbital_speeds(curves: Sequence["Observations"], period: float, expected: float = 0.0) -> None:
-    """Refuse velocities whose mass function, P K³/(2πG), no star has. `period` is in days.
-
-    Those within ten times an `expected` speed in km/s pass, so that a system may state a heavier body.
-    """
-    for curve in (curve for curve in curves if curve.kind == "rv"):
-        amplitude = float(np.ptp(np.percentile(curve.values, [15, 85]))) / 2.0  # not ruled by a wild row
-        mass = period * DAY * (amplitude * KM) ** 3 / (2.0 * np.pi * GM_SUN)
-        if mass > _HEAVIEST and amplitude > 10.0 * expected:
-            raise AtmgridError(
-                f"{curve.source}: velocities that swing by ±{amplitude:.0f} km/s in {period:.6g} days would need a "
-                f"companion of over {mass:.1g} M☉. {_IN_METRES}"
-            )
