@@ -1,13 +1,12 @@
 """Making a system and its observations agree before a fit: their bands, exposures and names."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 
 from atmgrid import AtmgridError
 
 from .. import orbit
-from ..numerics.constants import DAY, KM, R_SUN
+from ..numerics.constants import KM, R_SUN
 from ..observations.curve import Observations
 from ..observations.speeds import check_orbital_speeds
 from ..system import System
@@ -39,9 +38,8 @@ def with_observed_bands(system: System, curves: Sequence[Observations]) -> Syste
                 f"{curve.source}: an exposure of {curve.exposure.max():g} days is longer than the orbit. "
                 "Give it in days."
             )
-    period = system.orbit.period
-    relative_speed = 2.0 * math.pi * orbit.separation(system.orbit) * R_SUN / (period * DAY * KM)
-    check_orbital_speeds(curves, period, relative_speed)
+    relative_speed = orbit.frequency(system.orbit) * orbit.separation(system.orbit) * R_SUN / KM
+    check_orbital_speeds(curves, system.orbit.period, relative_speed)
     return system
 
 

@@ -26,9 +26,8 @@ from .periastron import OMEGA, wrapped_near
 _NEAR = 2.0  # standard deviations; a bound further than this leaves a Gaussian interval as it is
 _MOST_STEPS = 12  # along one side of a profile
 _CLOSE = 0.05  # in √Δ: an end so near 1 is scaled to it
-_RISES = np.linspace(
-    0.0, 1.0, 201
-)  # values of Δ; sharing it in such steps shortens an interval by under 0.3%
+# Values of Δ; sharing it in such steps shortens an interval by under 0.3%.
+_RISES = np.linspace(0.0, 1.0, 201)
 
 #: One side of a profile: √Δ and the fit at each point, from the minimum outward.
 _Side = list[tuple[float, Probe]]

@@ -19,7 +19,7 @@ from ..visibility.arrangement import Arrangement
 from . import third_light
 from .harmonics import Ellipsoidal
 from .star import Source
-from .traits import has_harmonics, is_steady, traits_of, with_atmosphere
+from .traits import has_harmonics, traits_of, with_atmosphere
 
 BODIES = ("star1", "star2", "disc", "third_light")
 
@@ -45,7 +45,6 @@ class Model:
         self._emitters: dict[str, Emitter] = {}
         self._ellipsoidal: dict[int, Ellipsoidal] = {}
         self._third_light: Floats | None = None
-        self.is_steady = is_steady(system)
         self.present = [getattr(system, body) is not None for body in BODIES]
         self._traits = {
             BODIES[index]: traits_of(system, index, self.layout.figures, self.irradiation)

@@ -9,7 +9,7 @@ from ..visibility.contacts import contact_phases, rotations
 from .model import Model
 from .provenance import Provenance, survey
 from .scene import Light, Scene
-from .traits import on_a_circle
+from .traits import is_steady, on_a_circle
 
 _BATCH = 400  # phases in one scene, at accuracy 1
 
@@ -23,7 +23,7 @@ class Sampler:
         self.spots_drift = any(star.spots and star.rotation % 1.0 for star in system.stars)
         self.repeats = orbit.repeats(system.orbit) and not self.spots_drift
         beamed = any(star.beaming for star in system.stars)
-        self._mirrored = self.model.is_steady and not (beamed or system.orbit.light_travel_time)
+        self._mirrored = is_steady(system) and not (beamed or system.orbit.light_travel_time)
 
     def provenance(self) -> Provenance:
         """Raises OffGridError if a cube does not cover a star."""
